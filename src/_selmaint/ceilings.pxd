@@ -1,0 +1,26 @@
+from .merge cimport Ceiling
+from .points cimport Points
+from .structure cimport Structure
+from .support cimport Buffer, Span
+
+cdef enum:
+    # How a frontier's losses were changed for its parent.
+    AS_BUILT = 0
+    TO_PARALLEL = 1
+    TO_SERIES = 2
+
+
+cdef class Ceilings:
+    cdef Points points
+    cdef Buffer[double] values, parent, own, sibling, room
+    cdef Buffer[Py_ssize_t] offset
+    cdef Buffer[int] first, count, most
+
+    cdef bint find(self, int number, Ceiling* ceiling) noexcept nogil
+    cdef int pass_down(
+        self, Buffer[Span]* spans, const int* parts, const char* turned, const double* most, double limit,
+        double loss, Structure tree
+    ) except -1 nogil
+    cdef int stairs(self, Span span, int most, Buffer[double]* values) except -1 nogil
+    cdef int leave_room(self, int parent, int own, int sibling, Span span) except -1 nogil
+    cdef int settle(self, int number, Span span, char turned) except -1 nogil

@@ -1,0 +1,118 @@
+"""Passes a threshold down a tree that was solved on one blended resource.
+
+For each frontier and each blended use, it finds the most loss with which the system could still
+reach the threshold. Exact frontiers then need only the points under those ceilings.
+"""
+
+from libc.math cimport INFINITY
+
+from .points cimport NONE
+from .simd cimport least_sum
+from .support cimport as_parallel, as_series
+from .watch cimport claim, tick
+
+# Finite stand-ins, since "anything goes" less "never works" must come out as "anything goes".
+cdef double ANYTHING = 1e200
+cdef double NEVER = 1e100
+
+
+cdef class Ceilings:
+    def __init__(self, Points points not None):
+        self.points = points
+
+    cdef bint find(self, int number, Ceiling* ceiling) noexcept nogil:
+        """False where there is no ceiling: inside votes and diagrams."""
+        if self.count[number] < 0:
+            return False
+        ceiling.values, ceiling.step = self.values.at(self.offset[number]), 1
+        ceiling.first, ceiling.count = self.first[number], self.count[number]
+        return True
+
+    cdef int pass_down(
+        self, Buffer[Span]* spans, const int* parts, const char* turned, const double* most, double limit,
+        double loss, Structure tree
+    ) except -1 nogil:
+        cdef int total = <int>spans.size(), number, side, own, sibling
+        self.most.fill(total, <int>limit)
+        for number in range(total):
+            if number < tree.leaves:
+                self.most[number] = <int>min(most[number], limit)
+            elif parts[2 * number] != NONE:
+                self.most[number] = min(<int>limit, self.most[parts[2 * number]] + self.most[parts[2 * number + 1]])
+        self.offset.resize(total)
+        self.first.resize(total)
+        self.count.fill(total, -1)
+        self.values.resize(0)
+        self.room.fill(self.most[total - 1] + 1, min(loss, ANYTHING))
+        self.settle(total - 1, spans.at(total - 1)[0], AS_BUILT)
+        for number in range(total - 1, tree.leaves - 1, -1):
+            if self.count[number] < 0 or parts[2 * number] == NONE:
+                continue
+            for side in range(2):
+                own, sibling = parts[2 * number + side], parts[2 * number + 1 - side]
+                if parts[2 * own] != NONE:
+                    self.leave_room(number, own, sibling, spans.at(sibling)[0])
+                    self.settle(own, spans.at(own)[0], turned[own])
+        return 0
+
+    cdef int stairs(self, Span span, int most, Buffer[double]* values) except -1 nogil:
+        """A frontier's least loss within each use up to `most`."""
+        cdef int cell, point = span.first
+        values.resize(most + 1)
+        for cell in range(most + 1):
+            while point + 1 < span.first + span.count and self.points.use[point + 1] <= cell:
+                point += 1
+            values.at(cell)[0] = min(self.points.loss[point], NEVER)
+        return tick(self.points.watch, 2.0 * most)
+
+    cdef int leave_room(self, int parent, int own, int sibling, Span span) except -1 nogil:
+        """Fill `room`: the parent's ceiling less the sibling's loss, at the sibling's best share."""
+        cdef int first = self.first[parent], count = self.count[parent], most = self.most[own]
+        cdef int cell, low, high, point, used
+        cdef const double* ceiling = self.values.at(self.offset[parent])
+        cdef double loss
+        self.room.fill(most + 1, -INFINITY)
+        self.parent.resize(count)
+        for cell in range(count):
+            self.parent[cell] = -min(ceiling[cell], ANYTHING)
+        if 6 * span.count < min(count, self.most[sibling]):
+            for point in range(span.first, span.first + span.count):
+                used, loss = <int>self.points.use[point], min(self.points.loss[point], NEVER)
+                # Below `first` the ceiling is level; the sibling may use more than this point does.
+                for cell in range(max(0, first - self.most[sibling]), min(most + 1, first + count - used)):
+                    self.room[cell] = max(self.room[cell], -self.parent[max(0, cell + used - first)] - loss)
+                tick(self.points.watch, most)
+            return 0
+        self.stairs(span, self.most[sibling], &self.sibling)
+        for cell in range(most + 1):
+            low, high = max(first, cell), min(first + count, cell + self.most[sibling] + 1)
+            if low < high:
+                self.room[cell] = -least_sum(self.parent.at(low - first), self.sibling.at(low - cell), high - low)
+                tick(self.points.watch, 5 + 0.25 * (high - low))
+        return 0
+
+    cdef int settle(self, int number, Span span, char turned) except -1 nogil:
+        """Keep the part of `room` that the frontier can reach, in the terms it is built in."""
+        cdef int first = 0, last = self.most[number], cell
+        cdef double highest = -INFINITY, value
+        self.stairs(span, last, &self.own)
+        while first <= last and self.room[first] < self.own[first]:
+            first += 1
+        while first <= last and self.room[last] < self.own[last]:
+            last -= 1
+        self.offset[number], self.first[number], self.count[number] = self.values.size(), first, last - first + 1
+        if first > last:
+            self.first[number] = 0
+        self.values.resize(self.values.size() + self.count[number])
+        claim(self.points.watch, 4 * self.values.bytes())
+        value = highest
+        for cell in range(last, first - 1, -1):
+            if self.room[cell] > highest and self.room[cell] >= self.own[cell]:
+                highest = self.room[cell]
+                value = highest if highest < NEVER else INFINITY
+                if turned == TO_PARALLEL:
+                    value = as_series(value)
+                elif turned == TO_SERIES:
+                    value = max(as_parallel(value), -700)
+            self.values[self.offset[number] + cell - first] = value
+        return tick(self.points.watch, 10.0 * self.count[number])

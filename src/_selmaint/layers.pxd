@@ -1,0 +1,27 @@
+from .structure cimport Structure
+from .support cimport Buffer, Span
+from .watch cimport Watch
+
+
+cdef class Layers:
+    cdef readonly int levels, width
+    cdef Buffer[int] first, low, high, start, point, cut, next_cut, place
+    cdef Buffer[double] use, works, fails
+
+    cdef int lay_out(self, Structure tree, int gate, Watch watch) except -1 nogil
+    cdef int offer(self, const Span* children, const double* use, const double* hazard, int width) except -1 nogil
+    cdef bint split(self, int level, const double* mass, double* if_works, double* if_fails) noexcept nogil
+
+
+cdef inline int slots(Layers layers, int level) noexcept nogil:
+    return layers.first[level + 1] - layers.first[level]
+
+
+cdef inline void mix(
+    Layers layers, int level, int option, const double* if_works, const double* if_fails, double* mass
+) noexcept nogil:
+    """The mass on the cut below `level`, once its option is chosen."""
+    cdef double works = layers.works[option], fails = layers.fails[option]
+    cdef int slot
+    for slot in range(slots(layers, level + 1)):
+        mass[slot] = works * if_works[slot] + fails * if_fails[slot]

@@ -1,0 +1,137 @@
+"""The structure as kernels see it: a tree of independent blocks in flat arrays."""
+
+import numpy as np
+
+from .support cimport PARALLEL, SERIES, Buffer
+
+
+cdef class Structure:
+    """Nodes below `leaves` are components; node `leaves + g` is gate g, and the last is the root.
+
+    Gate g has the children `child[start[g]:start[g + 1]]`, which come before it. A vote or a
+    diagram also has the rows `diagram[diagram_start[g]:diagram_start[g + 1]]`, each (child's
+    position, row if it fails, row if it works). Rows 0 and 1 stand for failure and success; the
+    others run from the last position to the first, so the last row is the top.
+    """
+
+    def __init__(self, int leaves, kind, need, start, child, diagram_start, diagram):
+        self.leaves, self.gates = leaves, len(kind)
+        self.kind, self.need, self.start, self.child = kind, need, start, child
+        self.diagram_start, self.diagram = diagram_start, diagram
+
+
+cdef object exported(Buffer[int]& values):
+    cdef Py_ssize_t i
+    array = np.empty(values.size(), np.intc)
+    cdef int[::1] view = array
+    for i in range(values.size()):
+        view[i] = values[i]
+    return array
+
+
+def tidy(int leaves, const int[::1] kind, const int[::1] start, const int[::1] child, int root):
+    """The tree under `root`, children first, with series in series (and the like) spliced.
+
+    Returns (each gate's old number or -1, start, child). The result always ends in a gate.
+    """
+    cdef Buffer[int] origin, starts, children, pending, gates, cursors, marks
+    cdef int node = root, gate, owner, i
+    cdef Buffer[int] owners
+    starts.push(0)
+    while True:
+        # Step through gates of one child; then `node` is either placed or opened.
+        while (
+            node >= leaves
+            and kind[node - leaves] <= PARALLEL
+            and start[node - leaves + 1] - start[node - leaves] == 1
+        ):
+            node = child[start[node - leaves]]
+        if node < leaves:
+            pending.push(node)
+        else:
+            gate = node - leaves
+            owner = owners[owners.size() - 1] if owners.size() else -1
+            marks.push(-1 if owner == kind[gate] <= PARALLEL else <int>pending.size())
+            owners.push(kind[gate])
+            gates.push(gate)
+            cursors.push(start[gate])
+        while gates.size() and cursors[gates.size() - 1] == start[gates[gates.size() - 1] + 1]:
+            gate, owner = gates.pop(), marks.pop()
+            cursors.pop()
+            owners.pop()
+            if owner >= 0:
+                for i in range(owner, pending.size()):
+                    children.push(pending[i])
+                pending.resize(owner)
+                pending.push(leaves + <int>origin.size())
+                origin.push(gate)
+                starts.push(<int>children.size())
+        if not gates.size():
+            break
+        node = child[cursors[gates.size() - 1]]
+        cursors[gates.size() - 1] += 1
+    if not origin.size():
+        origin.push(-1)
+        children.push(pending[0])
+        starts.push(1)
+    return exported(origin), exported(starts), exported(children)
+
+
+def depths(Structure tree not None):
+    """How many blocks enclose each component; 0 for one that plays no part."""
+    array = np.zeros(tree.leaves + tree.gates, np.intc)
+    cdef int[::1] depth = array
+    cdef int gate, i
+    for gate in range(tree.gates - 1, -1, -1):
+        for i in range(tree.start[gate], tree.start[gate + 1]):
+            depth[tree.child[i]] = depth[tree.leaves + gate] + 1
+    return array[:tree.leaves]
+
+
+def cheapest_path(Structure tree not None, const double[::1] price not None):
+    """Which components to have working so that the system runs at the least total `price`."""
+    cdef int n = tree.leaves, gate, i, row, top, first, node
+    cdef double total
+    cdef Buffer[double] cost, rest
+    array = np.zeros(n + tree.gates, np.uint8)
+    cdef unsigned char[::1] needed = array
+    cdef double never = float("inf")
+    with nogil:
+        cost.resize(n + tree.gates)
+        rest.resize(tree.diagram.shape[0])
+        for i in range(n):
+            cost[i] = price[i]
+        for gate in range(tree.gates):
+            first, top = tree.start[gate], tree.diagram_start[gate]
+            if tree.kind[gate] <= PARALLEL:
+                total = 0 if tree.kind[gate] == SERIES else never
+                for i in range(first, tree.start[gate + 1]):
+                    node = tree.child[i]
+                    total = total + cost[node] if tree.kind[gate] == SERIES else min(total, cost[node])
+            else:
+                rest[top], rest[top + 1] = never, 0
+                for row in range(top + 2, tree.diagram_start[gate + 1]):
+                    total = cost[tree.child[first + tree.diagram[row, 0]]] + rest[top + tree.diagram[row, 2]]
+                    total = min(total, rest[top + tree.diagram[row, 1]])
+                    rest[row] = total
+            cost[n + gate] = total
+        needed[n + tree.gates - 1] = cost[n + tree.gates - 1] < never
+        for gate in range(tree.gates - 1, -1, -1):
+            if not needed[n + gate]:
+                continue
+            first, top = tree.start[gate], tree.diagram_start[gate]
+            if tree.kind[gate] <= PARALLEL:
+                for i in range(first, tree.start[gate + 1]):
+                    if tree.kind[gate] == SERIES or cost[tree.child[i]] == cost[n + gate]:
+                        needed[tree.child[i]] = True
+                        if tree.kind[gate] == PARALLEL:
+                            break
+                continue
+            row = tree.diagram_start[gate + 1] - 1
+            while row > top + 1:
+                if rest[top + tree.diagram[row, 1]] == rest[row]:
+                    row = top + tree.diagram[row, 1]
+                else:
+                    needed[tree.child[first + tree.diagram[row, 0]]] = True
+                    row = top + tree.diagram[row, 2]
+    return array[:n].view(bool)
