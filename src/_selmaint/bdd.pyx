@@ -39,11 +39,13 @@ cdef class Diagrams:
             a = self.apply(both, a, b)
         return a
 
-    def compose(self, const int[:, ::1] rows not None, const int[::1] inputs not None):
-        """The exported diagram `rows`, with the node `inputs[level]` in place of each level."""
-        cdef Buffer[int] image
+    def compose(self, const int[:, ::1] rows not None, list nodes not None):
+        """The exported diagram `rows`, with the node `nodes[level]` in place of each level."""
+        cdef Buffer[int] image, inputs
         cdef int row, node, low, high
         cdef Branch branch
+        for node in nodes:
+            inputs.push(node)
         image.fill(2, 0)
         image[1] = 1
         with nogil:

@@ -21,6 +21,7 @@ cdef class Frontiers:
     With `ceilings`, the last resource is a blend of the others, and points above a ceiling are
     dropped. With `hopeful`, votes and diagrams give a bound in place of their frontier.
     A row whose loss is NaN is not on offer. After `Outgrown`, `gate` is the gate that grew.
+    `underflow` says that some block's reliability was too small to tell from 0.
     """
 
     def __init__(
@@ -172,6 +173,7 @@ cdef class Frontiers:
                 self.turned[number] = TO_PARALLEL if parallel else TO_SERIES
                 for point in range(span.first, span.first + span.count):
                     if parallel:
+                        self.underflow |= 650 < self.points.loss[point] < INFINITY
                         self.points.loss[point] = as_parallel(self.points.loss[point])
                     else:
                         self.points.loss[point] = as_series(self.points.loss[point])

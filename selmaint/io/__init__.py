@@ -1,0 +1,1 @@
+"""Problem files, component tables, fault trees and work orders."""

@@ -1,0 +1,161 @@
+"""What solving, evaluating and tracing a trade-off give back."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from html import escape
+from typing import Any, Literal
+
+from .checks import Frozen
+from .life import Ints
+from .problem import Problem
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Stop = Literal["timeout", "interrupt", "memory"]
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """One action of a plan. With crews, it has its `crew` (from 1) and its `start` within the break."""
+
+    component: str
+    action: str
+    uses: Mapping[str, float]
+    crew: int | None = None
+    start: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        when = {} if self.crew is None else {"crew": self.crew, "start": self.start}
+        return {"component": self.component, "action": self.action, "uses": dict(self.uses), **when}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class _Plan:
+    problem: Problem
+    reliability: float
+    unreliability: float
+    log_reliability: float
+    _rows: Ints  # of the problem's choices, one for each job
+    _schedule: Mapping[int, tuple[int, float]] = field(default_factory=dict)
+
+    @cached_property
+    def actions(self) -> tuple[Job, ...]:
+        choices, parts = self.problem._choices, self.problem.components
+        return tuple(
+            Job(parts[owner].name, str(offer.action), offer.uses, *self._schedule.get(row, (None, None)))
+            for row, owner in zip(self._rows.tolist(), choices.owner[self._rows].tolist())
+            for offer in (choices.offers[row],)
+        )
+
+    @cached_property
+    def used(self) -> Mapping[str, float]:
+        """The plan's total of each resource."""
+        found: dict[str, list[float]] = {name: [] for name in (*self.problem._resources, *self.problem.limits)}
+        offers = self.problem._choices.offers
+        for row in self._rows.tolist():
+            for resource, amount in offers[row].uses.items():
+                found[resource].append(amount)
+        # Fifteen digits, so that 0.1 and 0.2 make 0.3.
+        return Frozen({name: float(f"{math.fsum(amounts):.15g}") for name, amounts in found.items()})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON: the log of 0 is None."""
+        return {
+            "reliability": self.reliability,
+            "unreliability": self.unreliability,
+            "log_reliability": self.log_reliability if self.log_reliability > -math.inf else None,
+            "actions": [job.to_dict() for job in self.actions],
+            "used": dict(self.used),
+        }
+
+    def _headline(self) -> str:
+        return f"reliability {self.reliability:.6g} (unreliability {self.unreliability:.3g}), {len(self._rows)} jobs"
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        resources = list(self.used)[:8]
+        when = ["crew", "start"] if self._schedule else []
+        rows = [
+            [job.component, job.action, *(f"{job.uses.get(name, 0):g}" for name in resources)]
+            + [f"{getattr(job, key):g}" for key in when]
+            for job in self.actions
+        ]
+        return html_table(self._headline(), ["component", "action", *resources, *when], rows)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Evaluation(_Plan):
+    """A given plan's worth. `violations` says which of the problem's rules it breaks."""
+
+    violations: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "violations": list(self.violations)}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result(_Plan):
+    """A plan, and what is proven about it: no plan beats `bound`.
+
+    When a target was not reached (`infeasible`, `unknown`), the plan is the most reliable one found.
+    `stopped` says what cut the search short. When no plan gets the system running, `shortest_break`
+    is the shortest break in which one would, if there is one.
+    """
+
+    status: Status
+    bound: float | None
+    gap: float | None
+    method: str
+    seconds: float
+    nodes: int = 0
+    peak_nodes: int = 0
+    stopped: Stop | None = None
+    shortest_break: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("bound", "gap", "method", "seconds", "nodes", "peak_nodes", "stopped", "shortest_break")
+        return {"status": self.status, **super().to_dict(), **{key: getattr(self, key) for key in keys}}
+
+    def _headline(self) -> str:
+        gap = f", gap {self.gap:.2%}" if self.gap else ""
+        return f"{self.status}{gap}, {super()._headline()}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tradeoff:
+    """`results[i]` is the best plan within `amounts[i]` of the resource `over`.
+
+    If `complete`, the curve has every step in its range; otherwise it has a sample of them.
+    """
+
+    over: str
+    amounts: tuple[float, ...]
+    results: tuple[Result, ...]
+    complete: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        points = [{"amount": amount, **result.to_dict()} for amount, result in zip(self.amounts, self.results)]
+        return {"over": self.over, "complete": self.complete, "points": points}
+
+    def __repr__(self) -> str:
+        return f"<Tradeoff: reliability against {self.over}, {len(self.amounts)} points>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [f"{amount:g}", f"{result.reliability:.6g}", str(len(result._rows)), result.status]
+            for amount, result in zip(self.amounts, self.results)
+        ]
+        return html_table(f"reliability against {self.over}", [self.over, "reliability", "jobs", "status"], rows)
+
+
+def html_table(caption: str, header: list[str], rows: list[list[str]]) -> str:
+    """What a notebook shows."""
+    more = f"<p>and {len(rows) - 60:,} more</p>" if len(rows) > 60 else ""
+    lines = [
+        "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
+        for tag, row in [("th", header), *(("td", row) for row in rows[:60])]
+    ]
+    return f"<p><b>{escape(caption)}</b></p><table>{''.join(lines)}</table>{more}"

@@ -1,0 +1,95 @@
+"""Turns an incumbent into a Result."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from _selmaint.evaluate import Evaluator
+from _selmaint.watch import Watch
+from selmaint.model.life import Floats, Ints
+from selmaint.model.problem import Problem
+from selmaint.model.result import Result, Stop
+
+from .flat import Flat
+from .incumbent import Incumbent
+from .packing import quick_packing
+from .risk import gap_between, reliability_of
+from .structure.tree import Tree
+
+# The relative loss of reliability that all the actions dropped from a plan may add up to.
+NEGLIGIBLE = 2e-11
+
+
+def chances(tree: Tree, hazard: Floats) -> dict[str, Any]:
+    works, fails = Evaluator(tree.kernel).logs(hazard)
+    return {"reliability": math.exp(works), "unreliability": math.exp(fails), "log_reliability": works + 0.0}
+
+
+def trimmed(flat: Flat, plan: Ints) -> Ints:
+    """The plan without the actions that gain nothing."""
+    idle = flat.start[:-1]
+    risk, gain, _ = flat.moves.score(plan)
+    if risk == math.inf:
+        return flat.idle()
+    active = plan != idle
+    worth = -gain[idle] if risk > -math.inf else np.zeros(len(plan))
+    groups = [(active & (worth <= NEGLIGIBLE / max(np.count_nonzero(active), 1))).nonzero()[0]]
+    # Each of two perfect parts in parallel is needless, but not both: so a group that matters is halved.
+    for _ in range(int(20 + 5e7 / flat.moves.effort)):
+        if not groups or not len(group := groups.pop()):
+            break
+        lighter = plan.copy()
+        lighter[group] = idle[group]
+        if flat.moves.risk(lighter) <= risk + 2 * NEGLIGIBLE:
+            plan = lighter
+        elif len(group) > 1:
+            groups += np.array_split(group[np.argsort(flat.weight[plan[group]], kind="stable")], 2)
+    return plan
+
+
+def stop_reason(best: Incumbent, watch: Watch) -> Stop | None:
+    if watch.cancelled:
+        return "interrupt"
+    return "timeout" if watch.seconds >= watch.deadline else "memory" if best.outgrown else None
+
+
+def result_of(problem: Problem, best: Incumbent, method: str, watch: Watch, trim: bool = True, **facts: Any) -> Result:
+    """`facts` are fields of the Result that replace what the incumbent says."""
+    flat = best.flat
+    plan = trimmed(flat, best.plan) if trim else best.plan
+    rows = flat.source[plan]
+    acting = rows != problem._choices.start[:-1]
+    found = chances(flat.tree, flat.hazard[plan])
+    proven = best.proven
+    known: dict[str, Any] = {
+        "status": "optimal" if proven else "feasible",
+        "bound": max(found["reliability"], 0 if proven else reliability_of(best.bound)),
+        "gap": 0.0 if proven else gap_between(best.risk, best.bound),
+        "stopped": None if proven else stop_reason(best, watch),
+        "nodes": best.nodes,
+        "peak_nodes": best.peak_nodes,
+        "_schedule": _schedule(best, plan, acting) if flat.crews else {},
+    }
+    return Result(problem=problem, _rows=rows[acting], method=method, seconds=watch.seconds, **found, **known | facts)
+
+
+def _schedule(best: Incumbent, plan: Ints, acting: np.ndarray) -> dict[int, tuple[int, float]]:
+    """Each job's crew and start. A crew takes its longest job first."""
+    flat, crews = best.flat, best.flat.crews
+    assert crews and best.crew is not None
+    lengths, crew = crews.required + flat.use[plan, 0], best.crew
+    fairer = quick_packing(lengths, crews)
+    if fairer is not None and np.bincount(fairer, lengths).max() <= np.bincount(crew, lengths).max():
+        crew = fairer
+    order = np.argsort(-lengths, kind="stable")
+    order = order[acting[order]]
+    numbers: dict[int, int] = {}
+    busy: dict[int, float] = defaultdict(float)
+    schedule = {}
+    for row, its_crew, length in zip(flat.source[plan[order]].tolist(), crew[order].tolist(), lengths[order].tolist()):
+        start = float(f"{busy[its_crew] / flat.resources[0].steps:.15g}")
+        schedule[row] = numbers.setdefault(its_crew, len(numbers) + 1), start
+        busy[its_crew] += length
+    return schedule

@@ -1,0 +1,1 @@
+"""The method `auto`: the exact approaches, and the choice among them."""

@@ -1,0 +1,116 @@
+"""Crews that cannot split a job. Pooling their hours gives a bound, and often the answer."""
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+
+from _selmaint.watch import Watch
+from selmaint.model.life import Floats, Ints
+
+from ..flat import Crews, Flat
+from ..greedy import offer_packed, offer_quick_plan
+from ..incumbent import Incumbent
+from .local import linear_loss
+from .shifts import FEW_JOBS, Undecided, packing
+from .stages import Plans, choose, solve_by_stages
+from .stock import solve_within_limits
+from .turns import time_slice
+
+
+def solve_with_crews(best: Incumbent, crews: Crews, watch: Watch, threads: int) -> None:
+    pooled = Incumbent(best.flat.only(list(range(len(best.flat.limit)))), best)
+    with time_slice(watch, 0.5):
+        solve_within_limits(pooled, watch, threads)
+    if best.settled:
+        return
+    offer_packed(best, pooled.plan)
+    if best.risk == math.inf:
+        offer_quick_plan(best)
+    if best.flat.tree.leaves > FEW_JOBS and not solve_by_stages(best, watch):
+        with time_slice(watch, 0.5):
+            _linearise(best, pooled.plan, watch)
+    if not best.settled:
+        _branch(best, crews, pooled, watch, threads)
+
+
+def _linearise(best: Incumbent, plan: Ints, watch: Watch) -> None:
+    """Good plans for any structure: HiGHS packs the jobs at what they are worth near a known plan."""
+    flat, rows = best.flat, np.arange(len(best.flat.hazard), dtype=np.intc)
+    for caution in (0.2, 0.4, 0.2, 0.1, 0.6, 0.3):
+        risk, gain, _ = flat.moves.score(plan)
+        if risk == math.inf or best.settled:
+            return
+        loss = linear_loss(gain, risk)
+        # Gains do not add up, so a change must pay more than it seems to cost.
+        loss = np.where(flat.possible, loss * np.where(loss > 0, 1 + caution, 1 - caution), np.inf)
+        choose(best, Plans(flat.owner, loss, rows, rows), 1, watch)
+        plan = best.plan
+
+
+def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, watch: Watch, threads: int) -> None:
+    """Best first over pooled problems, each with further limits that rule out a plan that cannot be packed."""
+    tickets = itertools.count()
+    heap = [(pooled.bound, next(tickets), pooled.flat)]
+    unsettled, lengths = math.inf, best.flat.use[:, 0]
+    while heap and not best.settled:
+        bound, _, flat = heapq.heappop(heap)
+        node = pooled
+        if flat is not pooled.flat or not pooled.proven:
+            node = Incumbent(flat)
+            node.bound, node.cutoff = bound, best.risk
+            solve_within_limits(node, watch, threads)
+        best.count(1, len(heap), node.outgrown)
+        offer_packed(best, node.plan)
+        try:
+            if node.risk < best.risk:
+                jobs = crews.required + lengths[node.plan]
+                children = _cut(flat, lengths, jobs, crews)
+                if not children and (crew := packing(jobs, crews, watch)) is not None:
+                    best.offer(node.plan, crew)
+                else:
+                    for child in children or _split(flat, lengths, jobs, crews, watch):
+                        heapq.heappush(heap, (node.bound, next(tickets), child))
+        except Undecided:
+            unsettled = min(unsettled, node.bound)
+        if node.risk >= best.risk:
+            unsettled = min(unsettled, node.bound)
+        best.raise_bound(min(best.risk, unsettled, heap[0][0] if heap else math.inf))
+        if (len(heap) + 1) * flat.use.nbytes > watch.memory:
+            return best.count(0, outgrown=True)
+
+
+def _cut(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews) -> list[Flat]:
+    """The problem with a limit that every schedule keeps and these jobs break, if one is found.
+
+    Each gives a job a size such that one crew's jobs cannot exceed `room` (Fekete and Schepers, 2001).
+    """
+    span, worst, found = crews.span, 1.0, []
+    rules = [(lambda t, k=k: np.maximum(np.ceil(t * (k + 1) / span) - 1, 0), k) for k in range(1, 9)]
+    for short in np.unique(span + 1 - jobs[2 * jobs > span + 1])[:40]:
+        rules.append((lambda t, s=short: np.where(t > span - s, span, np.where(t < s, 0, t)), span))
+    for size, room in rules if span < 1e12 else ():
+        if (load := size(jobs).sum() / (room * crews.number)) > worst:
+            worst = load
+            found = [flat.with_column(size(lengths), room * crews.number - size(crews.required).sum())]
+    return found
+
+
+def _split(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews, watch: Watch) -> list[Flat]:
+    """Any schedule has fewer jobs of at least some length than a set of jobs that cannot be packed."""
+    jobs = np.sort(jobs[jobs > 0])
+    for job in range(len(jobs)):
+        length, jobs[job] = jobs[job], 0
+        if packing(jobs, crews, watch) is not None:
+            jobs[job] = length
+            if len(jobs) > FEW_JOBS:
+                break
+    children = []
+    for length in np.unique(jobs[jobs > 0]):
+        most = np.count_nonzero(jobs >= length) - np.count_nonzero(crews.required >= length)
+        counted = (lengths >= length).astype(float)
+        if most > 0:
+            children.append(flat.with_column(counted, most - 1))
+        # Later branches would repeat this one's plans, but a lower limit cannot be written as a use.
+    return children

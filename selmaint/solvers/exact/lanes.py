@@ -1,0 +1,122 @@
+"""Branch and bound over the root's decision diagram, with each child's frontier as its options.
+
+The search is cut into a fixed number of lanes that exchange news only between rounds of counted
+work. So it runs the same way, and finds the same plan, on any number of threads.
+"""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from _selmaint.bounds import Bounds
+from _selmaint.frontier import Frontiers
+from _selmaint.layers import Layers
+from _selmaint.options import Options
+from _selmaint.search import Lane
+from _selmaint.watch import Outgrown, Watch
+from selmaint.model.life import Floats
+
+from ..incumbent import Incumbent
+from ..risk import UNDERFLOW, reliability_of
+from ..structure.tree import Tree
+from .turns import Turns, persist, spend
+
+LANES = 4
+ROUND = 4e6
+# Beyond this risk, a chance of failing is too near 1 to tell plans apart.
+BLURRED = 9.0
+
+
+def search_diagram(best: Incumbent, frontiers: Frontiers, tree: Tree, watch: Watch, threads: int) -> Turns[None]:
+    start, use, loss, points = yield from persist(watch, frontiers.children)
+    limit = best.flat.limit
+    layers = yield from persist(watch, partial(Layers.of_root, tree.kernel, Options(start, use, loss, limit), watch))
+    worst = np.maximum.reduceat(np.where(loss < np.inf, loss, 0), start[:-1]).sum()
+    caps = (BLURRED, UNDERFLOW if frontiers.underflow or worst > UNDERFLOW else math.inf)
+    with ThreadPoolExecutor(min(threads, LANES)) as pool:
+        for survival, cap in enumerate(caps):
+            search = _Search(best, layers, bool(survival), cap, watch)
+            yield from search.sharpen(1e5)
+            try:
+                while not best.settled and best.bound < cap and search.is_open():
+                    yield from search.round(pool if threads > 1 else None)
+                    for lane in search.lanes:
+                        if lane.score < search.score():
+                            best.offer(frontiers.plan(points[lane.picks]))
+                    search.publish_bound()
+            finally:
+                best.count(sum(lane.nodes for lane in search.lanes), sum(lane.peak_nodes for lane in search.lanes))
+            if best.settled:
+                return
+
+
+def _blends(limit: Floats) -> list[Floats]:
+    """All resources together; then each one alone, and each one weighted most."""
+    width = len(limit)
+    if width == 1:
+        return [np.ones(1)]
+    even = 4096 / np.maximum(limit, 1)
+    alone = list(np.eye(width)[:4])
+    return [even, *(even * (1 + 2 * axis) for axis in alone), *alone]
+
+
+class _Search:
+    """Scores are the chance of failing, or with `survival` minus the chance of surviving."""
+
+    def __init__(self, best: Incumbent, layers: Layers, survival: bool, cap: float, watch: Watch) -> None:
+        self.best, self.layers, self.survival, self.cap, self.watch = best, layers, survival, cap, watch
+        self.lanes: list[Lane] = []
+        self.work = self.table_work = 0.0
+        self.floor = -math.inf
+
+    def score(self) -> float:
+        return -reliability_of(self.best.risk) if self.survival else reliability_of(-self.best.risk)
+
+    def is_open(self) -> bool:
+        return any(lane.open_nodes for lane in self.lanes)
+
+    def publish_bound(self) -> None:
+        score = max(self.floor, min(self.score(), *(lane.bound for lane in self.lanes)))
+        chance = abs(score)
+        odds = math.inf if chance >= 1 else math.log(chance) - math.log1p(-chance) if chance else -math.inf
+        risk = self.best.risk if score >= self.score() else -odds if self.survival else odds
+        self.best.raise_bound(min(risk, self.cap))
+
+    def _tables(self, effort: float) -> Bounds:
+        limit, bounds = self.best.flat.limit, Bounds(self.layers)
+        blends = _blends(limit)
+        for weight in blends:
+            self.floor = max(self.floor, bounds.tabulate(weight, limit, self.survival, effort / len(blends), self.watch))
+        return bounds
+
+    def sharpen(self, effort: float) -> Turns[None]:
+        """Finer tables are built only once the search has cost as much as they will."""
+        bounds = yield from persist(self.watch, partial(self._tables, effort))
+        if not self.lanes:
+            self.lanes = [Lane(bounds, self.best.flat.limit, 0.15 * self.watch.memory / LANES) for _ in range(LANES)]
+            self.lanes[0].begin(self.floor)
+        for lane in self.lanes:
+            lane.sharpen(bounds)
+        self.table_work = effort
+        self.publish_bound()
+
+    def round(self, pool: ThreadPoolExecutor | None) -> Turns[None]:
+        if self.work > 4 * self.table_work and self.table_work < 1e9:
+            try:
+                yield from self.sharpen(16 * self.table_work)
+            except Outgrown:
+                self.table_work = math.inf
+        if self.work > ROUND:
+            self._share()
+        busy = [lane for lane in self.lanes if lane.open_nodes]
+        work, score = min(self.work + 3e5, ROUND), self.score()
+        list((pool.map if pool and len(busy) > 1 else map)(lambda lane: lane.run(work, score), busy))
+        self.work += work * len(busy)
+        yield from spend(self.watch, work * len(busy))
+
+    def _share(self) -> None:
+        for lane in self.lanes:
+            if not lane.open_nodes:
+                max(self.lanes, key=lambda other: other.open_nodes).share(lane, 256)

@@ -1,0 +1,71 @@
+"""Local search for a strong plan: it prunes the exact searches, and is the answer when they cannot finish.
+
+Reliability is linear in each component's, so near a plan the problem is nearly a knapsack. Each
+step solves that knapsack over a random few of the components, with noise on the gains.
+"""
+
+import math
+
+import numpy as np
+
+from _selmaint.knapsack import Knapsack
+from _selmaint.options import Options
+from _selmaint.watch import Watch
+from selmaint.model.life import Floats, Ints
+
+from ..flat import Flat
+from ..greedy import offer_quick_plan
+from ..incumbent import Incumbent
+from .turns import Turns, spend
+
+P = [0.02, 0.3, 12, 0.3, 6]
+
+
+def linear_loss(gain: Floats, risk: float) -> Floats:
+    """Each row's loss if taken alone, in logs, which add exactly over parts in series."""
+    scale = math.exp(max(min(risk, 0), -200))
+    with np.errstate(divide="ignore"):
+        return -np.log1p(np.maximum(gain * scale, -1)) / scale
+
+
+def _step(flat: Flat, plan: Ints, loss: Floats, size: int, noise: float, random: np.random.Generator) -> Ints:
+    count = len(plan)
+    free = np.zeros(count, bool)
+    free[random.permutation(count)[:size]] = True
+    parts, rows = free.nonzero()[0], free[flat.owner].nonzero()[0]
+    start = np.append(np.searchsorted(rows, flat.start[parts]), len(rows)).astype(np.intc)
+    use, room = flat.use[rows], flat.limit - flat.used(plan[~free])
+    loss = loss[rows] * np.exp(noise * random.standard_normal(len(rows)))
+    knapsack = Knapsack(Options(start, use, loss, room), Watch())
+    knapsack.start()
+    if not knapsack.proven:
+        knapsack.search(16)
+    moved = plan.copy()
+    if knapsack.value < math.inf:
+        moved[parts] = rows[knapsack.picks]
+    return moved
+
+
+def improve(best: Incumbent, watch: Watch) -> Turns[None]:
+    """Anneals in cycles, each longer than the last. It never ends by itself, unless the system is down."""
+    flat, random = best.flat, np.random.default_rng(0)
+    offer_quick_plan(best)
+    count, steps = flat.tree.leaves, 30
+    while best.risk < math.inf:
+        plan, warm = best.plan, steps > 30
+        risk, gain, _ = flat.moves.score(plan)
+        loss = linear_loss(gain, risk)
+        for step in range(steps):
+            heat = warm * (1 - step / steps) ** 2
+            size = int(P[4] * max(1, count / P[4] / 2) ** random.random())
+            moved = _step(flat, plan, loss, size, P[3] * heat + 0.01, random)
+            work = 5e4 + 40 * size * len(flat.limit) ** 2 + flat.moves.effort / 4
+            if not np.array_equal(moved, plan):
+                work += flat.moves.effort
+                if flat.moves.risk(moved) < risk + P[0] * heat * 30 / max(count, 30) * random.exponential():
+                    plan = moved
+                    risk, gain, _ = flat.moves.score(plan)
+                    loss = linear_loss(gain, risk)
+                    best.offer(plan, risk=risk)
+            yield from spend(watch, work)
+        steps = min(2 * steps, int(P[2] * count) + 100)

@@ -1,0 +1,56 @@
+"""Frontiers merged up the tree, with priced search where the root is a wide block."""
+
+from collections.abc import Callable
+from functools import partial
+
+from _selmaint.frontier import Frontiers
+from _selmaint.knapsack import Knapsack
+from _selmaint.options import Options
+from _selmaint.watch import Watch
+from selmaint.model.expression import PARALLEL
+
+from ..flat import Flat
+from ..incumbent import Incumbent
+from ..risk import UNDERFLOW, risk_of_loss
+from .turns import Turns, patience, persist
+
+
+def has_wide_root(flat: Flat) -> bool:
+    return flat.tree.root_kind <= PARALLEL and flat.tree.root_width >= (8 if len(flat.limit) < 2 else 4)
+
+
+def bound_from(frontiers: Frontiers, loss: float, kind: int) -> float:
+    risk = risk_of_loss(loss, kind)
+    return min(risk, UNDERFLOW) if frontiers.underflow else risk
+
+
+def merge(best: Incumbent, frontiers: Frontiers, watch: Watch) -> Turns[None]:
+    flat, kind = best.flat, best.flat.tree.root_kind
+    if not has_wide_root(flat):
+        _, loss, points = yield from persist(watch, partial(frontiers.root, best_only=True))
+        best.offer(frontiers.plan(points[-1:]))
+        best.raise_bound(bound_from(frontiers, loss[-1], kind))
+        return
+    start, use, loss, points = yield from persist(watch, frontiers.children)
+    knapsack = Knapsack(Options(start, use, loss, flat.limit), watch)
+
+    def record() -> bool:
+        if risk_of_loss(knapsack.value, kind) < best.risk:
+            best.offer(frontiers.plan(points[knapsack.picks]))
+        best.raise_bound(bound_from(frontiers, knapsack.bound, kind))
+        return best.settled
+
+    widen(knapsack, record, watch)
+
+
+def widen(knapsack: Knapsack, record: Callable[[], bool], watch: Watch) -> None:
+    """Search with ever wider beams, until one drops nothing or `record` has seen enough."""
+    watch.allowance = watch.work + patience(watch)
+    beam = 32
+    try:
+        knapsack.start()
+        while not knapsack.proven and beam < 1 << 28 and not (beam > 2048 and record()):
+            knapsack.search(beam)
+            beam *= 4
+    finally:
+        record()

@@ -1,0 +1,109 @@
+"""Runs the exact approaches that suit a problem in turns of growing length, until one has a proof."""
+
+import math
+
+from _selmaint.frontier import Frontiers
+from _selmaint.watch import Outgrown, Watch
+from selmaint.model.checks import ProblemError
+from selmaint.model.expression import PARALLEL
+
+from ..flat import Flat
+from ..incumbent import Incumbent
+from ..structure.lift import lifted
+from ..structure.tree import DIAGRAM, Tree
+from .lanes import search_diagram
+from .local import improve
+from .merging import merge
+from .thresholds import hopeful_bound, thresholds
+from .turns import Turns, persist
+
+COARSE = 200_000  # steps in one limit, up to which plain merges are the best there is
+
+
+def portfolio(best: Incumbent, watch: Watch, threads: int) -> None:
+    flat = best.flat
+    frontiers = Frontiers(flat.tree.kernel, flat.options, watch)
+    entangled = flat.tree.root_kind == DIAGRAM
+    first = search_diagram(best, frontiers, flat.tree, watch, threads) if entangled else merge(best, frontiers, watch)
+    plain = len(flat.limit) == 1 and flat.limit[0] <= COARSE and not flat.tree.diagrams
+    effort = 2e6 if entangled else 5e5 + (2500 if len(flat.limit) > 1 else 2e4) * len(flat.hazard)
+    shares: dict[Turns[None], float] = {}
+    try:
+        going = _take_turn(first, math.inf if plain else effort, best, watch)
+        if best.settled:
+            return
+        best.bound_by_ideal()
+        shares = _others(best, frontiers, watch, threads)
+        if going:
+            shares[first] = 0.1 if shares and not _stuck_on_diagram(flat.tree, frontiers) else 1
+        local = improve(best, watch)
+        while shares and not best.settled:
+            risk = best.risk
+            _take_turn(local, effort * (LOCAL[0] if flat.tree.diagrams else 0.1), best, watch)
+            for approach, share in list(shares.items()):
+                if not best.settled and not _take_turn(approach, share * effort, best, watch):
+                    del shares[approach]
+            effort *= 2
+        if not best.settled:
+            _take_turn(local, min(1e5 * len(flat.hazard), 1e9), best, watch)
+    finally:
+        watch.allowance = math.inf
+        for approach in (first, *shares):
+            approach.close()
+
+
+LOCAL = [0.5]
+
+
+def _take_turn(approach: Turns[None], work: float, best: Incumbent, watch: Watch) -> bool:
+    """Returns whether the approach has more to do."""
+    watch.allowance = watch.work + work
+    try:
+        next(approach)
+    except StopIteration:
+        return False
+    except Outgrown:
+        best.count(0, outgrown=True)
+        return False
+    return True
+
+
+def _stuck_on_diagram(tree: Tree, frontiers: Frontiers) -> bool:
+    return frontiers.gate >= 0 and tree.kind[frontiers.gate] > PARALLEL
+
+
+def _others(best: Incumbent, frontiers: Frontiers, watch: Watch, threads: int) -> dict[Turns[None], float]:
+    """The approaches to add once the first has not finished at once, each with its share of the work."""
+    flat: Flat = best.flat
+    tree = flat.tree
+    if tree.root_kind == DIAGRAM and frontiers.gate == len(tree.kind) - 1:
+        return {}
+    shares: dict[Turns[None], float] = {}
+    stuck = _stuck_on_diagram(tree, frontiers)
+    if tree.diagrams:
+        shares[hopeful_bound(best, watch)] = 0.5
+        shares[_search_lifted(best, frontiers, watch, threads)] = 1
+    if len(flat.limit) > 1 or flat.limit[0] > COARSE:
+        shares[thresholds(best, watch)] = 0.25 if stuck else 8
+    return shares
+
+
+def _search_lifted(best: Incumbent, frontiers: Frontiers, watch: Watch, threads: int) -> Turns[None]:
+    """Lift into the root each vote or diagram whose frontier does not come in time, and search that."""
+    tree = best.flat.tree
+    if not _stuck_on_diagram(tree, frontiers):
+        return
+    for _ in range(8):
+        gate = frontiers.gate
+        try:
+            tree = yield from persist(watch, lambda: lifted(tree, gate, watch))  # noqa: B023
+        except ProblemError:
+            return
+        frontiers = Frontiers(tree.kernel, best.flat.options, watch)
+        search = search_diagram(best, frontiers, tree, watch, threads)
+        for turns, _ in enumerate(search):
+            yield
+            if turns >= 5 and frontiers.gate < len(tree.kind) - 1 and _stuck_on_diagram(tree, frontiers):
+                break
+        else:
+            return

@@ -1,0 +1,98 @@
+"""Deep trees under several limits, or one very fine limit.
+
+The resources are blended into one coarse one, rounding down. That relaxation bounds the optimum,
+and tells what each block must reach for the system to reach a threshold just short of the bound.
+Exact frontiers keep only those points. The threshold is eased until a plan appears.
+"""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from _selmaint.frontier import Frontiers
+from _selmaint.options import Options
+from _selmaint.watch import Watch
+from selmaint.model.expression import PARALLEL
+from selmaint.model.life import Floats
+
+from ..incumbent import Incumbent
+from ..risk import loss_of_risk
+from .merging import bound_from
+from .turns import Turns, persist
+
+
+class Blend(NamedTuple):
+    frontiers: Frontiers
+    use: Floats
+    limit: float
+    loss: float
+    load: Floats  # the share of each limit that the relaxation's best plan takes
+
+
+def _relax(best: Incumbent, mix: Floats, cells: float, watch: Watch, hopeful: bool = False) -> Blend:
+    flat = best.flat
+    weight = mix * cells / np.maximum(flat.limit, 1)
+    use, limit = np.floor((flat.use * weight).sum(axis=1)), math.floor((flat.limit * weight).sum() + 1e-6)
+    options = Options(flat.start, use[:, None], np.where(flat.possible, flat.hazard, np.nan), np.array([limit], float))
+    frontiers = Frontiers(flat.tree.kernel, options, watch, hopeful=hopeful)
+    _, loss, points = frontiers.root(best_only=True)
+    best.raise_bound(bound_from(frontiers, loss[-1], flat.tree.root_kind))
+    plan = frontiers.plan(points[-1:])
+    best.offer(plan)
+    return Blend(frontiers, use, limit, loss[-1], flat.used(plan) / np.maximum(flat.limit, 1))
+
+
+def _best_mix(best: Incumbent, cells: float, watch: Watch) -> Turns[Floats]:
+    """Weigh a resource more while the relaxation overdraws it, in steps that halve when they turn round."""
+    width = len(best.flat.limit)
+    mix = chosen = np.full(width, 1 / width)
+    step, direction, tightest = np.full(width, 0.4), np.zeros(width), -math.inf
+    for _ in range(3 * width + 1 if width > 1 else 0):
+        blend = yield from persist(watch, partial(_relax, best, mix, cells, watch))
+        if blend.loss > tightest:
+            chosen, tightest = mix, blend.loss
+        if best.settled or blend.load.max() <= 1:
+            break
+        turn = np.sign(blend.load - (blend.load * mix).sum())
+        step, direction = step * np.where(turn * direction < 0, 0.5, np.where(step < 0.4, 0.7, 1.2)), turn
+        mix = mix * np.exp(step * turn)
+        mix /= mix.sum()
+    return chosen
+
+
+def _pass(best: Incumbent, blend: Blend, threshold: float, watch: Watch) -> None:
+    """Find the optimum if its loss is within the threshold, and otherwise prove that it is not."""
+    flat = best.flat
+    most = np.maximum.reduceat(blend.use, flat.start[:-1])
+    ceilings = blend.frontiers.ceilings_for(most, threshold + 1e-10 * abs(threshold))
+    frontiers = Frontiers(flat.tree.kernel, flat.with_column(blend.use, blend.limit).options, watch, ceilings)
+    _, loss, points = frontiers.root(best_only=True)
+    if len(loss):
+        best.offer(frontiers.plan(points[-1:]))
+        threshold = min(threshold, loss[-1])
+    best.raise_bound(min(bound_from(source, threshold, flat.tree.root_kind) for source in (frontiers, blend.frontiers)))
+
+
+def thresholds(best: Incumbent, watch: Watch) -> Turns[None]:
+    flat, kind = best.flat, best.flat.tree.root_kind
+    cells = min(CELLS[0] * flat.tree.leaves + 200, CELLS[1])
+    mix = yield from _best_mix(best, cells / CELLS[2], watch)
+    blend = yield from persist(watch, partial(_relax, best, mix, cells, watch))
+    margin = CELLS[3] * (min(-blend.loss, 1) if kind == PARALLEL else blend.loss)
+    threshold = -math.inf
+    while kind <= PARALLEL and not best.settled and threshold < (known := loss_of_risk(best.risk, kind)):
+        threshold = min(blend.loss + margin, known) if 0 < margin < 1e3 * (1 + abs(blend.loss)) else known
+        yield from persist(watch, partial(_pass, best, blend, threshold, watch))
+        margin *= CELLS[4]
+
+
+def hopeful_bound(best: Incumbent, watch: Watch) -> Turns[None]:
+    """A bound for when the frontier of some vote or diagram is out of reach."""
+    width = len(best.flat.limit)
+    cells = min(30 * best.flat.tree.leaves + 200, 30_000)
+    yield from persist(watch, partial(_relax, best, np.full(width, 1 / width), cells, watch, hopeful=True))
+
+
+CELLS = [20, 60000, 4, 0.002, 1.5]

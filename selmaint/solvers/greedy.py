@@ -1,0 +1,86 @@
+"""A fair plan in a few passes over the structure: a start for searches, and the answer after an early stop."""
+
+import numpy as np
+
+from _selmaint.structure import cheapest_path
+from selmaint.model.life import Floats, Ints
+
+from .flat import Flat
+from .incumbent import Incumbent
+from .packing import best_fit
+
+
+def offer_quick_plan(best: Incumbent) -> None:
+    flat = best.flat
+    rounds = int(np.clip(2e7 / (flat.moves.effort + 3 * flat.use.size), 1, 30))
+    plan = best.plan if best.misfit is None else shed(flat, best.misfit)
+    if flat.moves.risk(plan) == np.inf:
+        plan = revived(flat)
+    offer_packed(best, filled(flat, plan, rounds))
+
+
+def offer_packed(best: Incumbent, plan: Ints) -> None:
+    """Offer a plan that fits the pooled limits; with crews, what they can do of it."""
+    best.offer(plan)
+    flat, crews = best.flat, best.flat.crews
+    if crews and flat.moves.risk(plan) < best.risk:
+        lengths = crews.required + flat.use[plan, 0]
+        worth = np.minimum(_worth(flat, plan), 1e100)
+        vital = worth * np.exp(min(flat.moves.risk(plan), 0)) > 0.999 / (np.maximum(flat.weight[plan], 1e-50))
+        order = np.lexsort((-np.where(vital, lengths, worth), ~vital, crews.required == 0))
+        crew = best_fit(lengths, order[lengths[order] > 0].tolist(), crews)
+        if not crews.required[crew < 0].any():
+            best.offer(np.where(crew < 0, flat.idle(), plan), np.maximum(crew, 0))
+
+
+def reviving_rows(flat: Flat, price: Floats) -> Ints:
+    """Each component's cheapest row that has it working, if it has one."""
+    return flat.least(np.where(flat.possible & (flat.hazard < np.inf), price, np.inf))
+
+
+def revived(flat: Flat) -> Ints:
+    """The least work that gets the system running; no work if that does not fit."""
+    for price in (flat.weight, *(flat.use[:, r] + 1e-6 * flat.weight for r in range(min(len(flat.limit), 4)))):
+        rows = reviving_rows(flat, price)
+        needed = cheapest_path(flat.tree.kernel, np.where(flat.hazard[rows] < np.inf, price[rows], np.inf))
+        if flat.fits(plan := np.where(needed, rows, flat.idle())):
+            return plan
+    return flat.idle()
+
+
+def _worth(flat: Flat, plan: Ints) -> Floats:
+    """For each component, what its action gains for its weight."""
+    return -flat.moves.score(plan)[1][flat.start[:-1]] / np.maximum(flat.weight[plan], 1e-50)
+
+
+def shed(flat: Flat, plan: Ints) -> Ints:
+    """Drop the actions that are worth least, until the plan fits."""
+    order = np.argsort(-_worth(flat, plan), kind="stable")
+    kept = order[_within(flat.use[plan[order]], flat.limit)]
+    lighter = flat.idle()
+    lighter[kept] = plan[kept]
+    return lighter
+
+
+def _within(uses: Floats, room: Floats) -> np.ndarray:
+    """Which of these uses fit even if all those before them are taken."""
+    return ((np.cumsum(uses, axis=0) <= room) | (uses == 0)).all(axis=1)
+
+
+def filled(flat: Flat, plan: Ints, rounds: int) -> Ints:
+    """Take the moves with the best gain for their weight, many at a time."""
+    plan = plan.copy()
+    for left in range(rounds, 0, -1):
+        _, gain, is_open = flat.moves.score(plan)
+        extra = np.maximum(flat.weight - flat.weight[plan][flat.owner], 1e-50)
+        cost = np.where(is_open & (gain > 0), -gain / extra, 0)
+        rows = flat.least(cost)
+        rows = rows[cost[rows] < 0]
+        if not len(rows):
+            break
+        rows = rows[np.argsort(cost[rows], kind="stable")]
+        rows = rows[_within(np.maximum(flat.use[rows] - flat.use[plan[flat.owner[rows]]], 0), flat.limit - flat.used(plan))]
+        # Moves in one block make each other worth less, so the rest wait for fresh gains.
+        rows = rows[: -(-len(rows) // min(left, 3))]
+        plan[flat.owner[rows]] = rows
+    return plan

@@ -1,0 +1,1 @@
+"""The methods of Lust, Roux and Riane (2009), one module a method."""

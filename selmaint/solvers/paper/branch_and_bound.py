@@ -1,0 +1,24 @@
+"""Depth-first and best-first branch and bound: section 4.2."""
+
+from _selmaint.branch import BranchAndBound
+from _selmaint.watch import Watch
+
+from ..incumbent import Incumbent
+from .construction import construction
+
+
+def branch_and_bound(best: Incumbent, watch: Watch, best_first: bool) -> None:
+    flat = best.flat
+    construction(best, watch)
+    search = BranchAndBound(flat.tree.kernel, flat.options, flat.weight, best.plan, watch)
+
+    def record() -> None:
+        best.offer(search.plan)
+        best.raise_bound(search.bound)
+
+    try:
+        while not best.settled and not search.run(best_first, 2e7):
+            record()
+    finally:
+        record()
+        best.count(search.nodes, search.peak_nodes)

@@ -1,0 +1,132 @@
+"""The least of one resource that reaches a reliability."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from _selmaint.frontier import Frontiers
+from _selmaint.knapsack import Knapsack
+from _selmaint.options import Options
+from _selmaint.watch import Outgrown, Watch
+
+from .exact.merging import has_wide_root, widen
+from .exact.shifts import Undecided, packing
+from .exact.turns import time_slice
+from .flat import Flat
+from .incumbent import Incumbent
+from .methods import Method
+from .risk import PERFECT, loss_of_risk, risk_of_hazard
+
+
+def risk_to_reach(target: float) -> float:
+    """With half a last digit of grace, so that a plan reaches the reliability reported for it."""
+    if target in (0, 1):
+        return PERFECT if target else math.inf
+    return risk_of_hazard(-math.log(target) * (1 + 1e-13) + 6e-17)
+
+
+class Cheapest:
+    """`best` reaches the goal with `amount` steps of the column, and no plan does with fewer than `bound`.
+
+    While the amount is infinite, `best` is the most reliable plan so far.
+    """
+
+    def __init__(self, best: Incumbent, column: int, goal: float) -> None:
+        self.flat, self.best, self.top, self.column, self.goal = best.flat, best, best, column, goal
+        self.amount, self.bound = math.inf, self.flat.resources[column].committed
+        self.span = self.flat.crews if column == 0 else None
+        if self.span:
+            self.bound = max(math.ceil(self.bound / self.span.number), self.span.required.max())
+        self.take(best)
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.amount * (1 - 1e-12)
+
+    def take(self, found: Incumbent) -> None:
+        if found.risk > self.goal:
+            return
+        uses = self.flat.use[found.plan, self.column]
+        amount = uses.sum() + self.flat.resources[self.column].committed
+        if self.span and found.crew is not None:
+            amount = np.bincount(found.crew, uses + self.span.required).max()
+        if amount < self.amount or (amount == self.amount and found.risk < self.best.risk):
+            self.best, self.amount = found, amount
+
+    def run(self, method: Method, watch: Watch, priced: bool) -> None:
+        """With `priced`, a wide root is solved directly; anything else by bisection on the limit."""
+        if priced and has_wide_root(self.flat) and not self.flat.crews and len(self.flat.limit) <= 4:
+            try:
+                self._by_knapsack(watch)
+            except Outgrown:
+                self.top.count(0, outgrown=True)
+            finally:
+                watch.allowance = math.inf
+            if self.amount < math.inf:
+                return
+        try:
+            self.top.enough = self.goal
+            method(self.top, watch)
+        finally:
+            self.take(self.top)
+        if self.amount == math.inf:
+            return
+        low = self.bound
+        while low < self.amount * (1 - 1e-12):
+            middle = (low + self.amount) // 2
+            with time_slice(watch, 0.2):
+                self._try(middle, method, watch)
+            low = middle + 1 if self.amount > middle else low
+        if not self.proven and watch.deadline < math.inf:
+            self._try(self.amount - 1, method, watch)
+        if self.proven:
+            with time_slice(watch, 0.2):
+                self._try(self.amount, method, watch, most_reliable=True)
+
+    def _try(self, steps: float, method: Method, watch: Watch, most_reliable: bool = False) -> None:
+        trial = Incumbent(self.flat.allowing(self.column, steps))
+        trial.cutoff, trial.enough = self.goal, -math.inf if most_reliable else self.goal
+        try:
+            with suppress(Undecided):
+                if crews := trial.flat.crews:
+                    trial.crew = packing(crews.required, crews, watch)
+                    if trial.crew is None:
+                        trial.risk = trial.bound = math.inf
+                        self.bound = max(self.bound, steps + 1)
+                        return
+                method(trial, watch)
+        finally:
+            if not trial.flat.crews or trial.crew is not None:
+                self.take(trial)
+            self.top.count(trial.nodes, trial.peak_nodes, trial.outgrown)
+            if trial.risk > self.goal and (trial.bound > self.goal or trial.proven):
+                self.bound = max(self.bound, steps + 1)
+
+    def _by_knapsack(self, watch: Watch) -> None:
+        """The resource and the loss change places: one is minimised, and the other has a limit."""
+        flat: Flat = self.flat
+        frontiers = Frontiers(flat.tree.kernel, flat.options, watch)
+        watch.allowance = watch.work + 1e7 + 1e5 * len(flat.hazard)
+        start, use, loss, points = frontiers.children()
+        lowest = np.minimum.reduceat(loss, start[:-1])
+        room = loss_of_risk(self.goal, flat.tree.root_kind) - lowest.sum() if lowest.max() < math.inf else -1
+        if frontiers.underflow or not 0 <= room < math.inf:
+            return
+        extra = loss - np.repeat(lowest, np.diff(start))
+        kept = np.flatnonzero(extra <= room)
+        use, cost, limit = use[kept], use[kept, self.column], flat.limit.copy()
+        use[:, self.column], limit[self.column] = extra[kept], room
+        knapsack = Knapsack(Options(np.searchsorted(kept, start).astype(np.intc), use, cost, limit), watch, whole=True)
+
+        def record() -> bool:
+            committed = flat.resources[self.column].committed
+            if knapsack.value + committed < self.amount:
+                found = Incumbent(flat)
+                found.offer(frontiers.plan(points[kept[knapsack.picks]]))
+                self.take(found)
+            if math.isfinite(knapsack.bound):
+                self.bound = max(self.bound, math.ceil(knapsack.bound * (1 - 1e-13) - 1e-6) + committed)
+            return self.amount == math.inf
+
+        widen(knapsack, record, watch)
