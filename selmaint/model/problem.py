@@ -23,7 +23,7 @@ class Problem:
 
     `limits` has the most of each resource; `time` is the break. With `minimize` and `target`, the aim
     is the least of that resource that reaches that reliability. With `crews`, each crew has the whole
-    break, and a job is not split.
+    break, and a job is not split. `remarks` say how a file was understood; they are not saved.
     """
 
     components: Sequence[Component]
@@ -36,12 +36,15 @@ class Problem:
     target: float | None = None
     crews: int | None = None
     units: Mapping[str, str] = field(default_factory=dict)
+    remarks: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
+        self._inputs: tuple[str, ...]  # the files it was read from, which no output may replace
         self._index: dict[str, int]
         self._graph: Graph
         self._choices: Choices
         self._resources: dict[str, str]  # each with the first component that names it
+        self._set(_inputs=())
         self._take_components()
         self._take_structure()
         self._take_settings()
@@ -56,7 +59,7 @@ class Problem:
         changed._set(**changes)
         if "components" in changes:
             changed._take_components()
-        if "structure" in changes or "blocks" in changes or changed._index != self._index:
+        if "structure" in changes or "blocks" in changes or not _same(changed._index, self._index):
             changed._take_structure()
         changed._take_settings()
         return changed
@@ -144,6 +147,10 @@ class Problem:
                     f"component {part!r} uses a resource {resource!r}; did you mean {meant!r}? "
                     "If it is a resource of its own, give it a limit"
                 )
+
+
+def _same(a: object, b: object) -> bool:
+    return a is b or a == b
 
 
 def _similar(word: str, known: str) -> bool:

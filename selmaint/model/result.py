@@ -21,9 +21,12 @@ class Job:
 
     component: str
     action: str
-    uses: Mapping[str, float]
+    uses: Mapping[str, float] = field(default_factory=dict)
     crew: int | None = None
     start: float | None = None
+
+    def __hash__(self) -> int:
+        return hash((self.component, self.action))
 
     def to_dict(self) -> dict[str, Any]:
         when = {} if self.crew is None else {"crew": self.crew, "start": self.start}
@@ -31,7 +34,9 @@ class Job:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class _Plan:
+class Plan:
+    """What a Result and an Evaluation have in common."""
+
     problem: Problem
     reliability: float
     unreliability: float
@@ -80,14 +85,14 @@ class _Plan:
         when = ["crew", "start"] if self._schedule else []
         rows = [
             [job.component, job.action, *(f"{job.uses.get(name, 0):g}" for name in resources)]
-            + [f"{getattr(job, key):g}" for key in when]
+            + [f"{getattr(job, key) or 0:g}" for key in when]
             for job in self.actions
         ]
         return html_table(self._headline(), ["component", "action", *resources, *when], rows)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Evaluation(_Plan):
+class Evaluation(Plan):
     """A given plan's worth. `violations` says which of the problem's rules it breaks."""
 
     violations: tuple[str, ...]
@@ -97,7 +102,7 @@ class Evaluation(_Plan):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result(_Plan):
+class Result(Plan):
     """A plan, and what is proven about it: no plan beats `bound`.
 
     When a target was not reached (`infeasible`, `unknown`), the plan is the most reliable one found.
@@ -149,6 +154,29 @@ class Tradeoff:
             for amount, result in zip(self.amounts, self.results)
         ]
         return html_table(f"reliability against {self.over}", [self.over, "reliability", "jobs", "status"], rows)
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """Changes in the system's reliability, the largest first, each with the rest of the plan as it is.
+
+    `worth` is what dropping the job on a component would lose. `left_out` has each untouched
+    component's best action, and what adding it would gain. `risks` is what a component that could
+    not fail would gain.
+    """
+
+    worth: Mapping[str, float]
+    left_out: tuple[tuple[Job, float], ...]
+    risks: Mapping[str, float]
+
+    def _repr_html_(self) -> str:
+        rows = [[name, f"{worth:.3g}"] for name, worth in self.worth.items()]
+        others = [[job.component, job.action, f"{gain:.3g}"] for job, gain in self.left_out]
+        return (
+            html_table("jobs", ["component", "worth"], rows)
+            + html_table("left out", ["component", "action", "gain"], others)
+            + html_table("risks", ["component", "risk"], [[name, f"{risk:.3g}"] for name, risk in self.risks.items()])
+        )
 
 
 def html_table(caption: str, header: list[str], rows: list[list[str]]) -> str:

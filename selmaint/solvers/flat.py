@@ -132,7 +132,7 @@ def flatten(problem: Problem, tree: Tree, watch: Watch, also: str | None = None)
     use, limit, resources = np.zeros((count, len(names))), np.empty(len(names)), []
     for column, name in enumerate(names):
         rows, amounts = choices.columns.get(name, _UNUSED)
-        steps, use[rows, column], limit[column] = _in_steps(amounts, limits[name])
+        steps, use[rows, column], limit[column] = in_steps(amounts, limits[name])
         resources.append(Resource(name, steps))
     hazard, source = choices.hazards(problem.mission), np.arange(count, dtype=np.intc)
     start, owner, crews = choices.start, choices.owner, None
@@ -155,7 +155,7 @@ def flatten(problem: Problem, tree: Tree, watch: Watch, also: str | None = None)
     return flat.allowing(0, crews.span) if crews else flat
 
 
-def _in_steps(amounts: Floats, limit: float) -> tuple[float, Floats, float]:
+def in_steps(amounts: Floats, limit: float) -> tuple[float, Floats, float]:
     """(steps to a unit, the amounts in steps, the limit in steps). What is over the limit stays over it."""
     limit *= 1 + 1e-13
     steps, exact = grid(amounts, limit)

@@ -45,11 +45,15 @@ METHODS: dict[str, Callable[..., object]] = {
 }
 
 
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise ProblemError(f"expected a Problem, not {shown(problem)}; selmaint.load reads one from a file or a table")
+
+
 def method_for(
     problem: Problem, name: str, threads: int | None = None, iterations: int | None = None, tenure: int | None = None
 ) -> Method:
-    if not isinstance(problem, Problem):
-        raise ProblemError(f"expected a Problem, not {shown(problem)}; selmaint.load reads one from a file or a table")
+    check_problem(problem)
     if not isinstance(name, str) or name not in METHODS:
         raise ProblemError(f"unknown method {shown(name)}{hint(name, METHODS) or '; use ' + ', '.join(METHODS)}")
     if name != "auto" and (problem.crews or 1) > 1:

@@ -80,10 +80,10 @@ def run_to_the_end(run: Method, best: Incumbent, watch: Watch) -> None:
     try:
         run(best, watch)
     except Stopped:
-        _salvage(best, getattr(run, "func", run) is auto)
+        salvage(best, getattr(run, "func", run) is auto)
 
 
-def _salvage(best: Incumbent, improve: bool) -> None:
+def salvage(best: Incumbent, improve: bool) -> None:
     """After a stop: at least a plain bound, and a system that runs."""
     if best.bound == -math.inf:
         best.bound_by_ideal()
@@ -103,7 +103,7 @@ def _reach_target(
         search.run(run, watch, priced=method == "auto")
     except Stopped:
         if search.amount == math.inf:
-            _salvage(top, method == "auto")
+            salvage(top, method == "auto")
             search.take(top)
     facts: dict[str, Any] = {"nodes": top.nodes, "peak_nodes": top.peak_nodes}
     if search.amount == math.inf:

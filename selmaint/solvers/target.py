@@ -26,6 +26,15 @@ def risk_to_reach(target: float) -> float:
     return risk_of_hazard(-math.log(target) * (1 + 1e-13) + 6e-17)
 
 
+def steps_used(best: Incumbent, column: int) -> float:
+    """What the plan takes, required work included. With crews, its time is that of the busiest."""
+    flat = best.flat
+    uses = flat.use[best.plan, column]
+    if flat.crews and column == 0 and best.crew is not None:
+        return float(np.bincount(best.crew, uses + flat.crews.required).max())
+    return float(uses.sum() + flat.resources[column].committed)
+
+
 class Cheapest:
     """`best` reaches the goal with `amount` steps of the column, and no plan does with fewer than `bound`.
 
@@ -47,10 +56,7 @@ class Cheapest:
     def take(self, found: Incumbent) -> None:
         if found.risk > self.goal:
             return
-        uses = self.flat.use[found.plan, self.column]
-        amount = uses.sum() + self.flat.resources[self.column].committed
-        if self.span and found.crew is not None:
-            amount = np.bincount(found.crew, uses + self.span.required).max()
+        amount = steps_used(found, self.column)
         if amount < self.amount or (amount == self.amount and found.risk < self.best.risk):
             self.best, self.amount = found, amount
 

@@ -58,8 +58,8 @@ cdef class Bounds:
             if level < levels:
                 self.fill_level(level, watch)
             else:
-                self.values[self.offset[at + level]] = 0 if survival else 1
-                self.values[self.offset[at + level] + 1] = -1 if survival else 0
+                self.values[self.offset[at + level]] = 1 - survival
+                self.values[self.offset[at + level] + 1] = -survival
         return 0
 
     cdef double measure(self, const double* limit, bint every_amount, double* entries) noexcept nogil:

@@ -74,6 +74,7 @@ cdef class Knapsack:
     def start(self):
         """Price the resources and find first picks."""
         cdef int group, row, r
+        cdef double added
         with nogil:
             find_prices(self.options, self.watch, self.price.at(0))
             self.base_loss = cheapest(self.options, self.price.at(0), self.base.at(0), self.slack.at(0))
@@ -90,8 +91,10 @@ cdef class Knapsack:
                     for row in range(self.options.start[group], self.options.start[group + 1]):
                         self.owner[row], self.reduced[row] = group, INFINITY
                         if row != self.base[group]:
-                            self.reduced[row] = max(0, self.difference(row, self.base[group], 1) + self.priced())
-                            self.least[group] = min(self.least[group], self.reduced[row])
+                            added = self.difference(row, self.base[group], 1)
+                            self.reduced[row] = max(0, added + self.priced())
+                            if self.reduced[row] < self.least[group]:
+                                self.least[group] = self.reduced[row]
                     self.core.push(group)
                 self.greedy()
                 self.proven = self.gap() <= 0

@@ -76,7 +76,7 @@ cdef int find_prices(Options options, Watch watch, double* price) except -1 nogi
     Its rows are each resource's excess over the limit, then the sum of the mix. An excess may
     also be bought at a prohibitive cost, which gives a first basis.
     """
-    cdef int width = options.width, size = width + 1, stride = size + 1, r, i, turn, entering, _step
+    cdef int width = options.width, size = width + 1, stride = size + 1, r, i, turn, entering, over, _step
     cdef Buffer[double] columns, inverse, basis_cost, dual, trial, used, scale, work
     cdef Buffer[int] picks
     cdef double loss, value, best = -INFINITY, prohibitive = 0, base = 0, least, reduced
@@ -115,9 +115,10 @@ cdef int find_prices(Options options, Watch watch, double* price) except -1 nogi
             for r in range(width):
                 columns[2 * r * stride + r] = 1
                 columns[(2 * r + 1) * stride + r], columns[(2 * r + 1) * stride + size] = -1, prohibitive
-                inverse[r * size + r] = -1 if column[r] > 0 else 1
+                over = column[r] > 0
+                inverse[r * size + r] = 1 - 2 * over
                 inverse[r * size + width] = fabs(column[r])
-                basis_cost[r] = prohibitive if column[r] > 0 else 0
+                basis_cost[r] = prohibitive * over
         elif dual[width] - best <= 1e-12 * fabs(best):
             return 0
         for _step in range(20 * size):

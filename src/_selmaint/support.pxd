@@ -5,6 +5,8 @@
 
 from libc.math cimport exp, expm1, log, log1p
 
+# Never assign `a if c else b` straight into a Buffer: Cython may keep a reference to a dead
+# temporary. The sanitizer job looks for that in the generated code.
 cdef extern from "support.h" nogil:
     cdef cppclass Buffer[T]:
         T& operator[](size_t)

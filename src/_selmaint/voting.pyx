@@ -87,7 +87,8 @@ cdef class Voter:
         self.worst_future[stride * count] = 1
         for i in range(count - 1, 0, -1):
             child, at = children[self.order[i].index], stride * i
-            best, worst = self.points.loss[child.first + child.count - 1], self.points.loss[child.first]
+            best = self.points.loss[child.first + child.count - 1]
+            worst = self.points.loss[child.first]
             best_works, worst_works, best, worst = exp(-best), exp(-worst), -expm1(-best), -expm1(-worst)
             for f in range(stride):
                 self.best_future[at + f] = best_works * self.best_future[at + stride + f]
@@ -151,7 +152,10 @@ cdef class Voter:
         cdef double worst = 0
         cdef int j
         for j in range(self.high - self.low + 1):
-            worst *= self.most_ratio[j] if worst > 0 else self.least_ratio[j]
+            if worst > 0:
+                worst *= self.most_ratio[j]
+            else:
+                worst *= self.least_ratio[j]
             if b[2 * j] < 0.5:
                 worst += a[2 * j] - b[2 * j] * (1 + ROUNDING)
             else:
@@ -172,8 +176,11 @@ cdef class Voter:
         self.most_ratio.resize(counts)
         for j in range(counts):
             f = self.spare - self.low - j
-            self.least_ratio[j] = best[f + 1] / best[f] if best[f] > NEGLIGIBLE else 0
-            self.most_ratio[j] = worst[f + 1] / worst[f] if worst[f] > NEGLIGIBLE else 1e300
+            self.least_ratio[j], self.most_ratio[j] = 0, 1e300
+            if best[f] > NEGLIGIBLE:
+                self.least_ratio[j] = best[f + 1] / best[f]
+            if worst[f] > NEGLIGIBLE:
+                self.most_ratio[j] = worst[f + 1] / worst[f]
         self.keys.resize(count)
         for i in range(count):
             state, total, value = self.grown.at(i * stride), 0, 0

@@ -112,5 +112,4 @@ def _split(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews, watch: Watch
         counted = (lengths >= length).astype(float)
         if most > 0:
             children.append(flat.with_column(counted, most - 1))
-        # Later branches would repeat this one's plans, but a lower limit cannot be written as a use.
     return children

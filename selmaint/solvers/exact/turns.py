@@ -43,14 +43,17 @@ def persist(watch: Watch, step: Callable[[], T]) -> Turns[T]:
 
 
 @contextmanager
-def time_slice(watch: Watch, share: float) -> Iterator[None]:
-    """Give a step only this share of the time left, and carry on if it runs out."""
+def time_slice(watch: Watch, share: float, last: bool = True) -> Iterator[None]:
+    """Give a step only this share of the time left, and carry on if it runs out.
+
+    If all the time is gone, that stops the caller too, unless `last` is False.
+    """
     deadline, now = watch.deadline, watch.seconds
     watch.deadline = now + share * (deadline - now)
     try:
         yield
     except Stopped:
-        if watch.cancelled or watch.seconds >= deadline:
+        if watch.cancelled or (last and watch.seconds >= deadline):
             raise
     finally:
         watch.deadline = deadline

@@ -1,0 +1,112 @@
+"""Text from files as people save them, and writing that never leaves half a file."""
+
+import codecs
+import json
+import os
+import shutil
+import tomllib
+import uuid
+from pathlib import Path
+from typing import Any
+
+from selmaint.model.checks import ProblemError, shown
+
+LARGEST_FILE = 1_000_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def path_of(value: Any) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise ProblemError(f"expected the path of a file, not {shown(value)}")
+    return Path(value)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > LARGEST_FILE:
+            raise ProblemError("the file is larger than 1 GB, which is selmaint's limit")
+        return path.read_bytes()
+    except OSError as error:
+        raise ProblemError(f"cannot be read: {error.strerror}") from None
+
+
+def decoded(data: bytes, encoding: str | None, remarks: list[str]) -> str:
+    """By the byte-order mark, else by `encoding`, else as UTF-16, UTF-8 or Windows-1252, whichever fits."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
+    if not encoding and 0 in data[:200]:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise ProblemError(f"unknown encoding {shown(encoding)}") from None
+    except UnicodeError as error:
+        if encoding or any(byte in data for byte in b"\x81\x8d\x8f\x90\x9d"):
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise ProblemError(
+                f"line {line} is not {encoding or 'UTF-8 or Windows-1252'} text; name its encoding with --encoding"
+            ) from None
+        remarks.append("The file is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding.")
+        text = data.decode("cp1252")
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if not text.strip():
+        raise ProblemError("the file is empty")
+    return text
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entry = dict(pairs)
+    if len(entry) < len(pairs):
+        seen: set[str] = set()
+        for key, _ in pairs:
+            if key in seen:
+                place = f" in {shown(entry['name'])}" if "name" in entry else ""
+                raise ProblemError(f"the key {shown(key)} is given twice{place}")
+            seen.add(key)
+    return entry
+
+
+def parsed(text: str, toml: bool = False) -> Any:
+    """JSON or TOML as plain data."""
+    try:
+        return tomllib.loads(text) if toml else json.loads(text, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise ProblemError("its lists and tables are nested far deeper than the format has them") from None
+    except ProblemError:
+        raise
+    except ValueError as error:
+        raise ProblemError(f"not valid {'TOML' if toml else 'JSON'}: {error}") from None
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Write beside the target and then rename, so that a failure leaves what was there."""
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        try:
+            with scratch.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise ProblemError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def check_not_input(path: Path, inputs: Any) -> None:
+    for source in inputs:
+        if path.exists() and os.path.exists(source) and path.samefile(source):
+            raise ProblemError(f"{path} is an input, and is never written over; choose another name")
+
+
+def json_bytes(data: Any) -> bytes:
+    return (json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()

@@ -1,0 +1,34 @@
+"""`explain`: what each job is worth, what was left out, and where the risk remains."""
+
+import numpy as np
+
+from _selmaint.evaluate import Evaluator
+from _selmaint.watch import Watch
+from selmaint.model.checks import Frozen
+from selmaint.model.result import Explanation, Job, Plan
+
+from .structure.modules import tree_of
+
+
+def explain(plan: Plan) -> Explanation:
+    """Reliability is linear in each component's, so every figure is an importance times a difference."""
+    problem, choices = plan.problem, plan.problem._choices
+    hazard, idle = choices.hazards(problem.mission), choices.start[:-1]
+    picks, acting = idle.copy(), choices.owner[plan._rows]
+    picks[acting] = plan._rows
+    importance = np.exp(Evaluator(tree_of(problem._graph, Watch()).kernel).log_importance(hazard[picks]))
+    fails = -np.expm1(-hazard)
+    gain = importance[choices.owner] * (fails[picks][choices.owner] - fails)
+    names = [part.name for part in problem.components]
+    left_out = {}
+    untouched = picks == idle
+    for row in np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > 0)].tolist():
+        if untouched[part := choices.owner[row]] and part not in left_out:
+            offer = choices.offers[row]
+            left_out[part] = Job(names[part], str(offer.action), offer.uses), float(gain[row])
+    worth, risk = 0.0 - gain[idle], importance * fails[picks]
+    return Explanation(
+        worth=Frozen({names[i]: float(worth[i]) for i in acting[np.argsort(-worth[acting], kind="stable")]}),
+        left_out=tuple(left_out.values()),
+        risks=Frozen({names[i]: float(risk[i]) for i in np.argsort(-risk, kind="stable") if risk[i] > 0}),
+    )
