@@ -1,5 +1,55 @@
-import json
+"""Selective maintenance: the repairs that fit the break and make the next mission most reliable."""
+
+from .examples import example
+from .io.load import load, save
+from .io.work_order import load_plan
+from .model.checks import ProblemError
+from .model.component import Action, Component
+from .model.life import Exponential, Gamma, Lognormal, Normal, Weibull
+from .model.network import Network
 from .model.problem import Problem
-from .io.problem_file import arguments_from
+from .model.result import Evaluation, Explanation, Job, Result, Tradeoff
+from .report.export import export, plot
+from .simulation.estimates import Simulation
+from .simulation.simulate import simulate
+from .simulation.tune import Tuning, tune
+from .solvers.evaluate import evaluate
+from .solvers.explain import explain
+from .solvers.fleet import solve_fleet
 from .solvers.solve import solve
-def load(p): return Problem(**arguments_from(json.load(open(p))))
+from .solvers.tradeoff import tradeoff
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Action",
+    "Component",
+    "Evaluation",
+    "Explanation",
+    "Exponential",
+    "Gamma",
+    "Job",
+    "Lognormal",
+    "Network",
+    "Normal",
+    "Problem",
+    "ProblemError",
+    "Result",
+    "Simulation",
+    "Tradeoff",
+    "Tuning",
+    "Weibull",
+    "evaluate",
+    "example",
+    "explain",
+    "export",
+    "load",
+    "load_plan",
+    "plot",
+    "save",
+    "simulate",
+    "solve",
+    "solve_fleet",
+    "tradeoff",
+    "tune",
+]

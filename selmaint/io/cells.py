@@ -16,13 +16,17 @@ from .sheets import Unreadable, text_of
 
 _CODES = "usd eur gbp chf cad aud nzd jpy cny inr sek nok dkk pln czk huf zar brl mxn sgd kr zł kč fr rs"
 _CURRENCY = rf"(?:[a-z]{{0,2}}\$|[€£¥₹₽₩₺]|(?:{'|'.join(_CODES.split())})\b\.?|(?:usd|eur|gbp|chf)(?=\d))"
-_AMOUNT = re.compile(rf"({_CURRENCY})? ?([+-]?[0-9.,](?:[0-9.,' ]*[0-9.,])?)(e[+-]?[0-9]+)? ?({_CURRENCY}|%|[a-z]+\.?)?")
+_AMOUNT = re.compile(
+    rf"({_CURRENCY})? ?([+-]?[0-9.,](?:[0-9.,' ]*[0-9.,])?)(e[+-]?[0-9]+)? ?({_CURRENCY}|%|[a-z]+\.?)?"
+)
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?(?: ?h)?|([0-9]{1,9}) ?h ?([0-5]?[0-9]) ?(?:m|min)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPS = r"[0-9]*|[1-9][0-9]{{0,2}}(?:[{0}' ][0-9]{{2}})*(?:[{0}' ][0-9]{{3}})+"
 _FORMS = {mark: re.compile(rf"[+-]?(?:{_GROUPS.format(other)})(?:[{mark}][0-9]*)?") for mark, other in (".,", ",.")}
 _NOTHING = frozenset(["-", "--", "–", "—", "n/a", "na", "n.a.", "none", "null", "nan"])
-_ANSWERS = dict.fromkeys(["yes", "y", "true", "1", "1.0", "x"], True) | dict.fromkeys(["no", "n", "false", "0", "0.0"], False)
+_ANSWERS = dict.fromkeys(["yes", "y", "true", "1", "1.0", "x"], True) | dict.fromkeys(
+    ["no", "n", "false", "0", "0.0"], False
+)
 _STATES = dict.fromkeys(["ok", "up", "working", "running", "operating", "operational", "good", "inservice"], True)
 _STATES |= dict.fromkeys(["failed", "fail", "down", "broken", "faulty", "notworking", "notok", "nok"], False)
 
@@ -80,7 +84,9 @@ def amount_in(cell: Any, mark: str | None = ".") -> Amount:
         if currency and mark is None:  # money does not have three decimals
             mark = "." if "," in digits else ","
         if mark is None or (currency and mark in digits):
-            raise ProblemError(f"{shown(cell)} may be a thousand or a decimal; retype it, or give the mark with --decimal")
+            raise ProblemError(
+                f"{shown(cell)} may be a thousand or a decimal; retype it, or give the mark with --decimal"
+            )
         marks = [mark]
     value = float(re.sub(f"[^0-9+{marks[0]}-]", "", digits).replace(",", ".") + exponent)
     if not math.isfinite(value):

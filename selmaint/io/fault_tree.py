@@ -194,7 +194,9 @@ class _Tree:
             event = self._find(formula, gate.scope)
             return [(event.body, event)] if event.kind == "gate" else []
         if formula.tag in _NEGATIONS:
-            raise ProblemError(f"<{formula.tag}> is a negation, under which a repair could do harm; it is not supported")
+            raise ProblemError(
+                f"<{formula.tag}> is a negation, under which a repair could do harm; it is not supported"
+            )
         if formula.tag not in ("and", "or", "atleast", "constant"):
             raise ProblemError(f"<{formula.tag}> is not supported; use and, or and atleast")
         return [(element, gate) for element in formula]

@@ -75,10 +75,15 @@ def split_header(header: str) -> tuple[str, str]:
     bracketed = r"[(\[]([^)\]]*)[)\]]"
     notes = [note.strip() for note in re.findall(bracketed, text)]
     signs = re.findall("[€$£¥%]", text := re.sub(bracketed, " ", text))
-    words = [_SYNONYMS.get(word, word) for word in re.findall(r"[^\W_]+", re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", text).lower())]
+    words = [
+        _SYNONYMS.get(word, word)
+        for word in re.findall(r"[^\W_]+", re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", text).lower())
+    ]
     if "failed" in map(str.lower, notes):
         words.insert(1, "failed")
-    units = [note for note in notes if _SYNONYMS.get(note, note.lower()) not in _KEYS and note.lower() not in _SHORTHAND]
+    units = [
+        note for note in notes if _SYNONYMS.get(note, note.lower()) not in _KEYS and note.lower() not in _SHORTHAND
+    ]
     if len(words) > 1 and not units and (words[-1] in UNITS or words[-1] in ("eur", "usd", "gbp", "chf")):
         rest = words[: -2 if words[-2] == "in" else -1]
         joined = " ".join(rest)
@@ -94,7 +99,9 @@ def _known(words: str, actions: Sequence[str] = ()) -> tuple[str, str] | None:
     words = _SHORTHAND.get(words, words)
     if (squashed := words.replace(" ", "")) in _KEYS:
         return _KEYS[squashed], ""
-    words = next((usual for usual in _USUAL if usual.replace(" ", "") == squashed.replace("replacement", "replace")), words)
+    words = next(
+        (usual for usual in _USUAL if usual.replace(" ", "") == squashed.replace("replacement", "replace")), words
+    )
     if words in ("replace time failed", "replace cost failed"):
         return words.split()[1], "replace_failed"
     for start, action in (*_WORK.items(), *((name, name) for name in sorted(actions, key=len, reverse=True))):
@@ -127,7 +134,9 @@ def columns_of(sheet: Sheet, mapping: Mapping[str, str], faults: list[str]) -> l
     actions = [match[1] for column in columns if (match := effect.fullmatch(column.words))]
     # A lone "Target reliability" is no action: one also has a column of what it uses.
     actions = [name for name in actions if sum(column.words.startswith(name + " ") for column in columns) > 1]
-    cells = [[row[c.place] for _, row in sheet.rows if c.place < len(row) and not is_blank(row[c.place])] for c in columns]
+    cells = [
+        [row[c.place] for _, row in sheet.rows if c.place < len(row) and not is_blank(row[c.place])] for c in columns
+    ]
     for column in columns:
         column.key, column.action = _known(column.words, actions) or (NOTE, "")
         open_ended = column.key == "location" or (column.action and column.key not in ("time", "cost", *EFFECTS))
@@ -143,13 +152,17 @@ def columns_of(sheet: Sheet, mapping: Mapping[str, str], faults: list[str]) -> l
             if column.place not in mapped:
                 _check_header(column, columns, cells[column.place])
             elif column.key == NOTE and column.words != NOTE:
-                raise ProblemError(f"it is mapped to the unknown key {column.words!r}{hint(column.words, [*_NAMES, *_USUAL])}")
+                raise ProblemError(
+                    f"it is mapped to the unknown key {column.words!r}{hint(column.words, [*_NAMES, *_USUAL])}"
+                )
             _check_meaning(column, columns)
         except ProblemError as error:
             faults.append(f"column {column.header!r}: {error}")
     if not names:
         found = ", ".join(repr(header) for header in sheet.header[:20] if header)
-        faults.append(f"no column names the components. Call one Tag or Name, or map it with --column; there are {found}")
+        faults.append(
+            f"no column names the components. Call one Tag or Name, or map it with --column; there are {found}"
+        )
     return columns
 
 
@@ -157,7 +170,9 @@ def _check_meaning(column: Column, columns: list[Column]) -> None:
     same = {"failed": "working"}
     for other in columns[: column.place] if column.key != NOTE else ():
         if (same.get(other.key, other.key), other.action) == (same.get(column.key, column.key), column.action):
-            raise ProblemError(f"it gives the {column.meaning}, as {other.header!r} does; map one to note with --column")
+            raise ProblemError(
+                f"it gives the {column.meaning}, as {other.header!r} does; map one to note with --column"
+            )
     if column.action in _WORK.values() and column.key in EFFECTS:
         raise ProblemError("repair and replace have a fixed effect; give an imperfect action a name of its own")
 
@@ -173,9 +188,13 @@ def _check_header(column: Column, columns: list[Column], cells: list[Any]) -> No
         raise ProblemError(f"it may be a place or the Weibull location. {choose}")
     if column.key != NOTE and (not column.action or column.key in ("time", "cost", *EFFECTS)):
         return
-    spellings = {word: key for word, key in _KEYS.items() if len(word) > 2} | {usual.replace(" ", ""): usual for usual in _USUAL}
+    spellings = {word: key for word, key in _KEYS.items() if len(word) > 2} | {
+        usual.replace(" ", ""): usual for usual in _USUAL
+    }
     for action in {other.action for other in columns if other.action and other.action not in _WORK.values()}:
-        spellings |= {re.sub("[ _]", "", action + key): f"{action} {key}".replace("_", " ") for key in ("time", "cost", *EFFECTS)}
+        spellings |= {
+            re.sub("[ _]", "", action + key): f"{action} {key}".replace("_", " ") for key in ("time", "cost", *EFFECTS)
+        }
     missing = {word: key for word, key in spellings.items() if key not in given}
     squashed = words.replace(" ", "")
     near = get_close_matches(squashed, missing, 1, 0.8 if len(squashed) < 9 else 0.86)
@@ -185,13 +204,22 @@ def _check_header(column: Column, columns: list[Column], cells: list[Any]) -> No
     numeric = any(map(is_amount, cells))
     for word in words.split() if column.key == NOTE else ():
         key = missing.get(word)
-        if (key in ("age", "shape", "scale", "required") and numeric) or word in ("status", "subsystem", "train") and key:
+        if (
+            (key in ("age", "shape", "scale", "required") and numeric)
+            or word in ("status", "subsystem", "train")
+            and key
+        ):
             raise ProblemError(f"it may give the {key}. {choose}")
     if column.key == NOTE and numeric and re.search(" (age|hazard) factor$", words):
         raise ProblemError(f"its action has no column of what it uses, such as its time. {choose}")
     if column.key == NOTE and numeric and _MAINTENANCE.match(words) and words.endswith((" time", " cost")):
         raise ProblemError(f"nothing says what this action does; add '{words[:-5]} age factor'. {choose}")
-    if column.key == NOTE and numeric and words in ("condition", "running hours", "operating hours", "hours run") and ("working" if words == "condition" else "age") not in given:
+    if (
+        column.key == NOTE
+        and numeric
+        and words in ("condition", "running hours", "operating hours", "hours run")
+        and ("working" if words == "condition" else "age") not in given
+    ):
         raise ProblemError(f"it may give the {'status' if words == 'condition' else 'age'}. {choose}")
     if column.key == NOTE and "working" not in given and any(str(cell).lower() in ("failed", "down") for cell in cells):
         raise ProblemError(f"it may give the status. {choose}")

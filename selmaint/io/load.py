@@ -162,7 +162,7 @@ def save(problem: Problem, path: Source) -> None:
     """Write a problem file, as JSON or TOML by the path's suffix. `load` gives an equal problem back."""
     file = path_of(path)
     if not isinstance(problem, Problem):
-        raise ProblemError(f"save takes a Problem, not {shown(problem)}; save_plan writes a plan")
+        raise ProblemError(f"save takes a Problem, not {shown(problem)}; export writes a plan")
     if file.suffix.lower() == ".toml":
         import tomli_w
 

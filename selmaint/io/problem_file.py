@@ -23,7 +23,9 @@ _COMMON_KEYS = [*_PLAIN_KEYS, *_LAW_KEYS, "law", "actions", *(f"{w}_{r}" for w i
 def arguments_from(data: Any) -> dict[str, Any]:
     """The arguments of Problem that a file's data gives."""
     if isinstance(data, dict) and "format" in data and whole(data["format"], "format") > FORMAT:
-        raise ProblemError(f"the file has format {data['format']}, which needs a newer selmaint; this one reads {FORMAT}")
+        raise ProblemError(
+            f"the file has format {data['format']}, which needs a newer selmaint; this one reads {FORMAT}"
+        )
     only_keys(data, _TOP_KEYS, "the problem")
     _refuse_nulls(data, "")
     if not isinstance(data.get("components"), list):
@@ -46,7 +48,9 @@ def _block_from(name: str, block: Any) -> Any:
         return block
     only_keys(block, ("source", "target", "links", "directed"), f"block {name!r}")
     try:
-        return Network(block.get("source"), block.get("target"), block.get("links"), directed=block.get("directed", False))
+        return Network(
+            block.get("source"), block.get("target"), block.get("links"), directed=block.get("directed", False)
+        )
     except ProblemError as error:
         raise ProblemError(f"block {name!r}: {error}") from None
 
@@ -98,7 +102,9 @@ def _life_from(law: Any, parameters: dict[str, Any]) -> Any:
     except TypeError:
         known = PARAMETERS[law]
         if extra := [key for key in parameters if key not in known]:
-            raise ProblemError(f"the {law} law has no {extra[0]}, only {', '.join(known)}; set law to pick another") from None
+            raise ProblemError(
+                f"the {law} law has no {extra[0]}, only {', '.join(known)}; set law to pick another"
+            ) from None
         raise ProblemError(f"{next(key for key in known if key not in parameters)} is missing") from None
 
 

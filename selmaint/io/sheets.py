@@ -66,7 +66,9 @@ def _below_header(rows: list[Row], recognise: Recognise, delimiter: str = "") ->
     return Sheet([" ".join(text_of(cell).split()) for cell in header], body, delimiter)
 
 
-def sheet_from_file(data: bytes, recognise: Recognise, sheet: str | None, encoding: str | None, remarks: list[str]) -> Sheet:
+def sheet_from_file(
+    data: bytes, recognise: Recognise, sheet: str | None, encoding: str | None, remarks: list[str]
+) -> Sheet:
     if data.startswith(b"PK\x03\x04"):
         return _from_workbook(data, recognise, sheet, remarks)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -81,7 +83,9 @@ def sheet_from_file(data: bytes, recognise: Recognise, sheet: str | None, encodi
                 yield place, [c[1:] if c[:1] == "'" and _FORMULA_START.match(c) else c for c in cells]
         except csv.Error as error:
             # A space after a closing quote is harmless; a quote left open would swallow rows.
-            if "expected after" not in str(error) or re.search(f'"[^"{delimiter}]*\n[^"]*{delimiter}"[^\\s{delimiter}]', text):
+            if "expected after" not in str(error) or re.search(
+                f'"[^"{delimiter}]*\n[^"]*{delimiter}"[^\\s{delimiter}]', text
+            ):
                 raise ProblemError(f"row {place + 1}: a quote is never closed, or a cell is far too long") from None
             yield from islice(rows(delimiter, False), place, None)
 

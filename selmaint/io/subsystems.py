@@ -68,7 +68,9 @@ def _need(group: list[Member], branches: int, faults: list[str]) -> int:
         if not match:
             faults.append(f"{place}: {shown(member.required)} is not a whole number")
         elif not 1 <= int(match[1]) <= branches or int(match[2] or branches) != branches:
-            faults.append(f"{place}: it asks for {member.required}, and {member.subsystem!r} has {branches} in parallel")
+            faults.append(
+                f"{place}: it asks for {member.required}, and {member.subsystem!r} has {branches} in parallel"
+            )
         elif first and int(match[1]) != need:
             faults.append(f"{place}: it is {match[1]} here, and {need} in row {first} of the same subsystem")
         else:

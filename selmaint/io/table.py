@@ -21,7 +21,12 @@ MOST_FAULTS = 100
 
 
 def table_arguments(
-    sheet: Sheet, mapping: Mapping[str, str], units: Mapping[str, str], decimal: str | None, structured: bool, remarks: list[str]
+    sheet: Sheet,
+    mapping: Mapping[str, str],
+    units: Mapping[str, str],
+    decimal: str | None,
+    structured: bool,
+    remarks: list[str],
 ) -> dict[str, Any]:
     """The arguments of Problem that a table gives. Unless `structured`, the structure comes from elsewhere."""
     table = _Table(sheet, mapping, units, decimal)
@@ -75,7 +80,9 @@ class _Table:
             if word in UNITS and (dimension == "age" or UNITS[word] in HOURS):
                 self.column_units[column.place] = UNITS[word]
             elif word:
-                self.faults.append(f"column {column.header!r}: unknown unit {column.unit!r}; use one such as h, min or days")
+                self.faults.append(
+                    f"column {column.header!r}: unknown unit {column.unit!r}; use one such as h, min or days"
+                )
         found = list(dict.fromkeys(self.column_units[c.place] for c in columns if c.place in self.column_units))
         for column in columns:
             if found and not column.unit and column.key not in ("mu", "sigma"):
@@ -86,7 +93,11 @@ class _Table:
             self.units.setdefault(dimension, "hour" if dimension == "time" and len(found) > 1 else found[0])
 
     def _take_currency(self) -> None:
-        named = {c.unit.upper() if len(c.unit) == 3 else c.unit: c for c in self.columns if _dimension(c) == "cost" and c.unit}
+        named = {
+            c.unit.upper() if len(c.unit) == 3 else c.unit: c
+            for c in self.columns
+            if _dimension(c) == "cost" and c.unit
+        }
         if len({_sign(unit) for unit in named}) > 1:
             self.faults.append(f"the columns {' and '.join(repr(c.header) for c in named.values())} differ in currency")
         if named:
@@ -116,7 +127,9 @@ class _Table:
                 self.asides["Skipped as a comment or a total"].append(row)
                 continue
             if self.sheet.delimiter and any(cell is not None for cell in cells[len(self.columns) :]):
-                self.faults.append(f"row {row}: it has more cells than the header; is a {self.sheet.delimiter!r} in a value not quoted?")
+                self.faults.append(
+                    f"row {row}: it has more cells than the header; is a {self.sheet.delimiter!r} in a value not quoted?"
+                )
                 continue
             if len(cells) < width and any(column.key != NOTE for column in self.columns[len(cells) :]):
                 self.asides["Shorter than the header, so the last cells were taken as empty"].append(row)
@@ -137,7 +150,11 @@ class _Table:
         return parts, members
 
     def _is_total(self, cells: list[Any], first: str) -> bool:
-        lives = [c.place for c in self.columns[: len(cells)] if c.meaning in ("shape", "mtbf", "mu", "reliability", "working")]
+        lives = [
+            c.place
+            for c in self.columns[: len(cells)]
+            if c.meaning in ("shape", "mtbf", "mu", "reliability", "working")
+        ]
         return first.lower().rstrip(":") in ("total", "totals", "sum") and all(cells[place] is None for place in lives)
 
     def _fault(self, row: int, key: str, action: str, cause: str) -> None:
@@ -160,7 +177,9 @@ class _Table:
                 continue
             if cell is None or (column.key != "name" and is_blank(cell)):
                 if column.meaning in ("age", "working", "failed"):
-                    self.asides[f"{column.header} is empty, and taken as {'0' if column.key == 'age' else 'working'}"].append(row)
+                    self.asides[
+                        f"{column.header} is empty, and taken as {'0' if column.key == 'age' else 'working'}"
+                    ].append(row)
                 continue
             key, keys = column.key, work[column.action] if column.action else values
             key = "working" if column.meaning == "failed" else key
@@ -186,15 +205,22 @@ class _Table:
         if currency:
             self.currency = self.currency or currency
             if dimension != "cost" or _sign(currency) != _sign(self.currency):
-                raise ProblemError(f"{shown(cell)} is in {currency}, " + (f"and other costs are in {self.currency}" if dimension == "cost" else "but is no cost"))
+                raise ProblemError(
+                    f"{shown(cell)} is in {currency}, "
+                    + (f"and other costs are in {self.currency}" if dimension == "cost" else "but is no cost")
+                )
             self.units.setdefault("cost", currency)
         if (chance or key == "hazard_factor") and "%" in (unit, column.unit):
             if not unit and 0 < value < 1:
-                raise ProblemError(f"{value:g} may be a fraction or a percentage; type it with its % sign, or drop the header's")
+                raise ProblemError(
+                    f"{value:g} may be a fraction or a percentage; type it with its % sign, or drop the header's"
+                )
             value, unit = value / 100, ""
         if in_logs and key in ("mu", "sigma"):
             if self.column_units.get(column.place) not in (None, self.units.get("age")):
-                raise ProblemError("a lognormal's mu and sigma are logs, and are not converted; give them for the unit of the ages")
+                raise ProblemError(
+                    "a lognormal's mu and sigma are logs, and are not converted; give them for the unit of the ages"
+                )
         elif dimension in ("age", "time"):
             value, unit = self._converted(value, unit, column, dimension), ""
         if unit:
@@ -228,7 +254,12 @@ class _Table:
                     work["replace_failed"].update({**uses, **work["replace_failed"]})
                     values |= {f"replace_failed_{key}": amount for key, amount in work["replace_failed"].items()}
                     continue
-                self._fault(row, next(iter(uses)), action, f"{action.replace('_', ' ')} has a {next(iter(uses))} but no time; give one, or 0")
+                self._fault(
+                    row,
+                    next(iter(uses)),
+                    action,
+                    f"{action.replace('_', ' ')} has a {next(iter(uses))} but no time; give one, or 0",
+                )
             if "cost" not in uses and "cost" not in inherited and any(_dimension(c) == "cost" for c in self.columns):
                 self.asides[f"{action.replace('_', ' ').capitalize()} has no cost, and is taken as free"].append(row)
             if action in _BUILT_IN:
@@ -246,7 +277,9 @@ class _Table:
         for dimension, subject in (("age", "Ages, lives and the mission"), ("time", "Work and the break")):
             if unit := self.units.get(dimension):
                 columns = [c for c in self.columns if _dimension(c) == dimension and c.place in self.column_units]
-                converted = "".join(f"; {c.header} was converted" for c in columns if self.column_units[c.place] != unit)
+                converted = "".join(
+                    f"; {c.header} was converted" for c in columns if self.column_units[c.place] != unit
+                )
                 assumed = "".join(f"; {c.header} is taken to be too" for c in columns if not c.unit)
                 remarks.append(f"{subject} are in {unit}s{converted}{assumed}.")
         if "," in self.marks.values():

@@ -46,7 +46,9 @@ def work_order_rows(plan: Plan) -> list[list[Any]]:
         end = None if job.start is None else float(f"{job.start + job.uses.get('time', 0):.15g}")
         row = [job.component, job.action, *([job.crew, job.start, end] if problem.crews else [])]
         row += [job.uses.get(name) for name in resources] + [part.notes.get(key) for key in notes]
-        rows.append([int(cell) if isinstance(cell, float) and cell.is_integer() and cell < 1e15 else cell for cell in row])
+        rows.append(
+            [int(cell) if isinstance(cell, float) and cell.is_integer() and cell < 1e15 else cell for cell in row]
+        )
     return rows
 
 
@@ -76,7 +78,9 @@ def _sheet_from_json(data: Any) -> Sheet:
         data = data["actions"]
     elif isinstance(data, dict) and all(isinstance(action, str) for action in data.values()):
         data = [{"component": name, "action": action} for name, action in data.items()]
-    if not isinstance(data, list) or not all(isinstance(job, dict) and keys[0] in job and keys[1] in job for job in data):
+    if not isinstance(data, list) or not all(
+        isinstance(job, dict) and keys[0] in job and keys[1] in job for job in data
+    ):
         raise ProblemError('a plan must list "actions", each with a "component" and an "action"')
     return Sheet(keys, [(place, [job.get(key) for key in keys]) for place, job in enumerate(data, 1)])
 

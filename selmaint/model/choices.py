@@ -45,9 +45,9 @@ class Choices:
         parts, counts = [self.components[index] for index in members], self.counts[members]
         rows: Ints | slice = slice(None)
         if len(members) < len(self.components):
-            rows = (np.repeat(self.start[members] + counts - np.cumsum(counts), counts) + np.arange(counts.sum())).astype(
-                np.intc
-            )
+            rows = (
+                np.repeat(self.start[members] + counts - np.cumsum(counts), counts) + np.arange(counts.sum())
+            ).astype(np.intc)
         if parts[0].life is None:
             self.own_hazard[rows] = np.repeat([part._own_hazard() for part in parts], counts)
         else:

@@ -105,7 +105,9 @@ class Problem:
         if self.mission is not None or self._choices.laws:
             self._set(mission=positive(self.mission, "mission"))
         if not isinstance(self.limits, Mapping):
-            raise ProblemError(f'limits must give an amount for each resource, as in {{"time": 6}}, not {shown(self.limits)}')
+            raise ProblemError(
+                f'limits must give an amount for each resource, as in {{"time": 6}}, not {shown(self.limits)}'
+            )
         self._set(limits=amounts(self.limits, "the limit on "))
         for resource in self.limits:
             self._check_used(resource, f"the limit on {resource!r}")

@@ -24,7 +24,11 @@ NEGLIGIBLE = 2e-11
 
 def chances(tree: Tree, hazard: Floats) -> dict[str, Any]:
     works, fails = Evaluator(tree.kernel).logs(hazard)
-    return {"reliability": math.exp(min(works, 0)), "unreliability": math.exp(min(fails, 0)), "log_reliability": works + 0.0}
+    return {
+        "reliability": math.exp(min(works, 0)),
+        "unreliability": math.exp(min(fails, 0)),
+        "log_reliability": works + 0.0,
+    }
 
 
 def trimmed(flat: Flat, plan: Ints) -> Ints:

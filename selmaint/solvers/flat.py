@@ -169,7 +169,10 @@ def in_steps(amounts: Floats, limit: float) -> tuple[float, Floats, float]:
 def requirement_error(problem: Problem, resource: str) -> ProblemError:
     choices = problem._choices
     jobs = [
-        (choices.offers[row].uses[resource], f"{choices.offers[row].action} {problem.components[choices.owner[row]].name}")
+        (
+            choices.offers[row].uses[resource],
+            f"{choices.offers[row].action} {problem.components[choices.owner[row]].name}",
+        )
         for row in choices.decided.tolist()
         if choices.offers[row].uses.get(resource)
     ]

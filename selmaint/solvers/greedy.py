@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from _selmaint.structure import cheapest_path
+from _selmaint.paths import cheapest_path
 from selmaint.model.life import Floats, Ints
 
 from .flat import Flat
@@ -79,7 +79,9 @@ def filled(flat: Flat, plan: Ints, rounds: int) -> Ints:
         if not len(rows):
             break
         rows = rows[np.argsort(cost[rows], kind="stable")]
-        rows = rows[_within(np.maximum(flat.use[rows] - flat.use[plan[flat.owner[rows]]], 0), flat.limit - flat.used(plan))]
+        rows = rows[
+            _within(np.maximum(flat.use[rows] - flat.use[plan[flat.owner[rows]]], 0), flat.limit - flat.used(plan))
+        ]
         # Moves in one block make each other worth less, so the rest wait for fresh gains.
         rows = rows[: -(-len(rows) // min(left, 3))]
         plan[flat.owner[rows]] = rows

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from _selmaint.structure import cheapest_path
+from _selmaint.paths import cheapest_path
 from _selmaint.watch import Stopped, Watch
 from selmaint.model.checks import ProblemError
 from selmaint.model.problem import Problem

@@ -31,4 +31,5 @@ cdef class Frontiers:
     cdef int combine(self, int gate, bint best_only) except -1 nogil
     cdef int entangled(self, int gate) except -1 nogil
     cdef int close(self, int a, int b) except -1 nogil
+    cdef int best_plan(self, int* plan) except -1 nogil
     cdef int decode(self, int point, int* plan) except -1 nogil

@@ -106,6 +106,12 @@ cdef class Frontiers:
             )
         return ceilings
 
+    cdef int best_plan(self, int* plan) except -1 nogil:
+        """Build everything, and write the best plan's rows over those in `plan`."""
+        self.build(self.tree.gates, True)
+        cdef Span root = self.spans[self.of_gate[self.tree.gates - 1]]
+        return self.decode(root.first + root.count - 1, plan)
+
     cdef int decode(self, int point, int* plan) except -1 nogil:
         cdef Py_ssize_t i
         self.found.clear()

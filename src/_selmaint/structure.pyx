@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .support cimport PARALLEL, SERIES, Buffer
+from .support cimport PARALLEL, Buffer
 
 
 cdef class Structure:
@@ -86,52 +86,3 @@ def depths(Structure tree not None):
         for i in range(tree.start[gate], tree.start[gate + 1]):
             depth[tree.child[i]] = depth[tree.leaves + gate] + 1
     return array[:tree.leaves]
-
-
-def cheapest_path(Structure tree not None, const double[::1] price not None):
-    """Which components to have working so that the system runs at the least total `price`."""
-    cdef int n = tree.leaves, gate, i, row, top, first, node
-    cdef double total
-    cdef Buffer[double] cost, rest
-    array = np.zeros(n + tree.gates, np.uint8)
-    cdef unsigned char[::1] needed = array
-    cdef double never = float("inf")
-    with nogil:
-        cost.resize(n + tree.gates)
-        rest.resize(tree.diagram.shape[0])
-        for i in range(n):
-            cost[i] = price[i]
-        for gate in range(tree.gates):
-            first, top = tree.start[gate], tree.diagram_start[gate]
-            if tree.kind[gate] <= PARALLEL:
-                total = 0 if tree.kind[gate] == SERIES else never
-                for i in range(first, tree.start[gate + 1]):
-                    node = tree.child[i]
-                    total = total + cost[node] if tree.kind[gate] == SERIES else min(total, cost[node])
-            else:
-                rest[top], rest[top + 1] = never, 0
-                for row in range(top + 2, tree.diagram_start[gate + 1]):
-                    total = cost[tree.child[first + tree.diagram[row, 0]]] + rest[top + tree.diagram[row, 2]]
-                    total = min(total, rest[top + tree.diagram[row, 1]])
-                    rest[row] = total
-            cost[n + gate] = total
-        needed[n + tree.gates - 1] = cost[n + tree.gates - 1] < never
-        for gate in range(tree.gates - 1, -1, -1):
-            if not needed[n + gate]:
-                continue
-            first, top = tree.start[gate], tree.diagram_start[gate]
-            if tree.kind[gate] <= PARALLEL:
-                for i in range(first, tree.start[gate + 1]):
-                    if tree.kind[gate] == SERIES or cost[tree.child[i]] == cost[n + gate]:
-                        needed[tree.child[i]] = True
-                        if tree.kind[gate] == PARALLEL:
-                            break
-                continue
-            row = tree.diagram_start[gate + 1] - 1
-            while row > top + 1:
-                if rest[top + tree.diagram[row, 1]] == rest[row]:
-                    row = top + tree.diagram[row, 1]
-                else:
-                    needed[tree.child[first + tree.diagram[row, 0]]] = True
-                    row = top + tree.diagram[row, 2]
-    return array[:n].view(bool)

@@ -88,7 +88,9 @@ class _Search:
         limit, bounds = self.best.flat.limit, Bounds(self.layers)
         blends = _blends(limit)
         for weight in blends:
-            self.floor = max(self.floor, bounds.tabulate(weight, limit, self.survival, effort / len(blends), self.watch))
+            self.floor = max(
+                self.floor, bounds.tabulate(weight, limit, self.survival, effort / len(blends), self.watch)
+            )
         return bounds
 
     def sharpen(self, effort: float) -> Turns[None]:

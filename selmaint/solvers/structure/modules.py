@@ -173,7 +173,9 @@ class _Modules:
         free = self.private[gate]
         for cluster in own:
             nodes = self._images(cluster)
-            free.append(nodes[0] if len(nodes) == 1 and nodes[0] not in self.bodies else self._compiled(Body(kind, nodes)))
+            free.append(
+                nodes[0] if len(nodes) == 1 and nodes[0] not in self.bodies else self._compiled(Body(kind, nodes))
+            )
         if tied:
             self.bodies[gate] = Body(kind, self._images(tied) + ([self.gates.add(kind, free)] if free else []))
         else:

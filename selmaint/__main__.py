@@ -1,0 +1,5 @@
+import sys
+
+from selmaint.cli import main
+
+sys.exit(main())

@@ -1,0 +1,46 @@
+"""The `selmaint` command."""
+
+import io
+import sys
+from collections.abc import Sequence
+
+import click
+
+from selmaint import __version__
+from selmaint.model.checks import ProblemError
+
+from .console import tell
+from .examples import example
+from .planning import evaluate, fleet, solve, tradeoff
+from .studies import simulate, tune
+
+
+@click.group(
+    commands=[solve, evaluate, tradeoff, simulate, tune, fleet, example],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, prog_name="selmaint")
+def selmaint() -> None:
+    """Choose the repairs that fit the break and make the next mission most reliable.
+
+    FILE is a problem file (JSON, TOML), a component table (CSV, TSV, xlsx), a fault tree (XML), or
+    the name of an example. Try: selmaint solve paper-28s
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns 0 with a plan, 1 when there is none, 2 on bad input, and 130 if interrupted with nothing to show."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return selmaint.main(arguments, "selmaint", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+    except ProblemError as error:
+        tell(f"Error: {error}")
+    except MemoryError:
+        tell("Error: the machine ran out of memory; a lower --memory makes a solve stop in time with its best plan")
+    except click.Abort:
+        tell("Interrupted.")
+        return 130
+    return 2

@@ -1,0 +1,67 @@
+"""The command that lists and writes the examples."""
+
+import csv
+from pathlib import Path
+
+import click
+
+from selmaint import examples
+from selmaint.io.files import json_bytes, write_atomically
+from selmaint.io.load import save
+from selmaint.io.problem_file import data_of
+from selmaint.io.sheets import workbook_bytes
+from selmaint.model.checks import ProblemError
+from selmaint.report.terminal import table
+
+from .console import tell
+
+_GUIDE = """How to fill in the table
+The rows are made up. Replace them with your own, one row a component.
+Tag names the component. Description, and any column of your own, is copied into the work order.
+Rows of one Subsystem back each other up. Required says how many of them must work; empty means 1.
+Rows of one Train within a subsystem are all needed for that train to work.
+Every subsystem, and every row that has none, is needed for the system to work.
+Shape and Scale are those of the Weibull life (beta and eta). For a constant failure rate, use shape 1 and the MTBF.
+Age is the running time since the part was new. Status is Working or Failed.
+A repair gets a failed part going at the same age. A replacement makes it new.
+Replace failed time is for a part that has failed; if it is empty, Replace time is used.
+An overhaul multiplies the age by its age factor. Leave an action's cells empty where it is not possible.
+Change a unit in its header, as in Age (h) or Repair time (min).
+Then run: selmaint solve THIS-FILE --mission 90 --break 12 -o plan.html"""
+
+
+@click.command()
+@click.argument("name", required=False)
+@click.option(
+    "-o", "--output", type=Path, metavar="PATH", help="Write a problem file (.json, .toml) or the table (.xlsx, .csv)."
+)
+def example(name: str | None, output: Path | None) -> None:
+    """List the examples, print one, or write a workbook to fill in."""
+    if name is None and output is None:
+        rows = [
+            [name, len((problem := examples.example(name)).components), problem.limits["time"]]
+            for name in examples.NAMES
+        ]
+        click.echo(table([["Example", "Components", "Break (h)"], *rows]))
+        click.echo("\nwaterworks is made up; the others are from Lust, Roux and Riane (2009).")
+        click.echo("Solve one with: selmaint solve NAME\nFor a workbook to fill in: selmaint example -o parts.xlsx")
+        return
+    problem = examples.example(name or "waterworks")
+    if output is None:
+        click.echo(json_bytes(data_of(problem)), nl=False)
+        return
+    if output.exists():
+        raise ProblemError(f"{output} exists, and may hold your own data; choose another name")
+    if output.suffix.lower() not in (".xlsx", ".csv"):
+        save(problem, output)
+    elif name not in (None, "waterworks"):
+        raise ProblemError(f"{name} is not a table; write it as .json or .toml")
+    else:
+        write_atomically(output, examples.TABLE.read_bytes() if output.suffix.lower() == ".csv" else _workbook())
+    tell(f"Wrote {output}")
+
+
+def _workbook() -> bytes:
+    rows = csv.reader(examples.TABLE.read_text(encoding="utf-8").splitlines())
+    cells = [[float(cell) if cell[:1].isdigit() else cell or None for cell in row] for row in rows]
+    return workbook_bytes({"Components": cells, "Guide": [[line] for line in _GUIDE.splitlines()]})

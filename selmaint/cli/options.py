@@ -1,0 +1,114 @@
+"""The flags that commands share, and the problem that they describe."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from selmaint.examples import NAMES, example
+from selmaint.io.load import load
+from selmaint.io.problem_file import data_of
+from selmaint.model.checks import ProblemError
+from selmaint.model.problem import Problem
+
+from .console import tell
+
+Command = Callable[..., Any]
+
+
+def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+problem_flags = together(
+    click.option("--mission", metavar="LENGTH", help="Length of the next mission, such as 60 or 8weeks."),
+    click.option("--break", "stop", metavar="LENGTH", help="Length of the break, such as 12 or 90min."),
+    click.option("--budget", metavar="AMOUNT", help="The limit on cost."),
+    click.option("--limit", multiple=True, metavar="NAME=AMOUNT", help="The limit on any resource."),
+    click.option("--crews", type=int, help="Equal crews, each with the whole break."),
+    click.option("--minimize", metavar="RESOURCE", help="Use the least of this that reaches --target."),
+    click.option("--target", type=float, help="The reliability to reach, from 0 to 1."),
+    click.option("--require", multiple=True, metavar="PART=ACTION", help="Work that is already decided."),
+    click.option("--forbid", multiple=True, metavar="PART", help="A part that gets no work."),
+    click.option("--structure", metavar="EXPRESSION", help="The structure, such as 'a * (b + c)'."),
+    click.option("--fault-tree", type=Path, metavar="XML", help="Take the structure from an Open-PSA fault tree."),
+    click.option("--top", metavar="GATE", help="The fault tree's top event, if it has several."),
+    click.option("--age-unit", metavar="UNIT", help="Unit of ages and the mission, if the file names none."),
+    click.option("--time-unit", metavar="UNIT", help="Unit of work and the break, if the file names none."),
+    click.option("--column", multiple=True, metavar="HEADER=KEY", help="What one of a table's own headers means."),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet to read."),
+    click.option("--decimal", metavar="MARK", help="A table's decimal mark, '.' or ','."),
+    click.option("--encoding", metavar="NAME", help="The file's text encoding, such as cp1250."),
+)
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+worker_flags = together(
+    click.option("--workers", type=int, help="Local threads to use.  [default: one a core]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is here."),
+)
+
+
+def output_flags(what: str) -> Callable[[Command], Command]:
+    flag = click.option(
+        "-o", "--output", "outputs", type=Path, multiple=True, metavar="PATH", help=f"Write {what}. May be repeated."
+    )
+    return together(json_flag, flag)
+
+
+def problem_from(file: str, flags: dict[str, Any]) -> Problem:
+    """`flags` are the values of `problem_flags`. Says on standard error how the file was understood."""
+    flags = dict(flags)
+    limits = _pairs(flags.pop("limit"), "--limit", "NAME=AMOUNT")
+    for resource, flag, amount in (("time", "--break", flags.pop("stop")), ("cost", "--budget", flags.pop("budget"))):
+        if amount is not None and limits.setdefault(resource, amount) != amount:
+            raise ProblemError(f"{flag} and --limit give different limits on {resource}")
+    units = {key: unit for key in ("age", "time") if (unit := flags.pop(f"{key}_unit")) is not None}
+    columns = _pairs(flags.pop("column"), "--column", "HEADER=KEY")
+    required, forbidden = _pairs(flags.pop("require"), "--require", "PART=ACTION"), flags.pop("forbid")
+    source = data_of(example(file)) if file in NAMES and not Path(file).exists() else file
+    problem = load(source, limits=limits, units=units, columns=columns, **flags)
+    if required or forbidden:
+        parts = list(problem.components)
+        for name in {*required, *forbidden}:
+            index = problem._number_of(name)
+            parts[index] = replace(parts[index], require=required.get(name), forbid=name in forbidden)
+        problem = problem.replace(components=parts)
+    if problem.remarks:
+        tell("\n".join(problem.remarks) + "\n")
+    return problem
+
+
+def _pairs(values: Sequence[str], flag: str, form: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for value in values:
+        name, _, meaning = (text.strip() for text in value.rpartition("="))
+        if not name or not meaning:
+            raise ProblemError(f"{flag} takes {form}, not {value!r}")
+        if pairs.setdefault(name, meaning) != meaning:
+            raise ProblemError(f"{flag} gives {name!r} twice")
+    return pairs
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ProblemError("--scheduler needs Dask: install selmaint with its extra 'dask'") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ProblemError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)

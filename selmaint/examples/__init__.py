@@ -1,0 +1,62 @@
+"""The 13 systems of Lust, Roux and Riane (2009), and a made-up table of a waterworks."""
+
+from pathlib import Path
+
+from selmaint.io.load import load
+from selmaint.model.checks import ProblemError, hint, shown
+from selmaint.model.component import Component
+from selmaint.model.life import Weibull
+from selmaint.model.problem import Problem
+
+TABLE = Path(__file__).with_name("waterworks.csv")
+
+# Layouts over the paper's elementary system E. The s is its *, and the p its +.
+_LAYOUTS = {
+    "paper-4": "E",
+    "paper-8s": "E * E",
+    "paper-8p": "E + E",
+    "paper-12s": "E * (E + E)",
+    "paper-12p": "E + E * E",
+    "paper-16s": "E * (E + E * E)",
+    "paper-16p": "E + E * (E + E)",
+    "paper-20s": "E * (E + E * (E + E))",
+    "paper-20p": "E + E * (E + E * E)",
+    "paper-24s": "E * (E + E * (E + E * E))",
+    "paper-24p": "E + E * (E + E * (E + E))",
+    "paper-28s": "E * (E + E * (E + E * (E + E)))",
+    "paper-28p": "E + E * (E + E * (E + E * E))",
+}
+# shape, scale, age, working, and the hours to repair, to replace, and to replace once failed
+_ELEMENTARY = {
+    "c3": (3, 120, 30, True, 3, 1, 5),
+    "c4": (4, 150, 60, False, 2, 2, 4),
+    "c5": (2.5, 130, 28, True, 1, 2, 3),
+    "c6": (4, 180, 56, False, 2, 3, 6),
+}
+NAMES = ("waterworks", *_LAYOUTS)
+
+
+def example(name: str) -> Problem:
+    """By name: "waterworks", or one of the paper's systems from "paper-4" to "paper-28s" and "paper-28p"."""
+    if name not in NAMES:
+        raise ProblemError(f"there is no example {shown(name)}{hint(name, NAMES) or '; use ' + ', '.join(NAMES)}")
+    if name == "waterworks":
+        return load(TABLE, mission=90, limits={"time": 12})
+    structure, *tails = _LAYOUTS[name].split("E")
+    parts = []
+    for copy, tail in enumerate(tails, 1):
+        structure += f"(e{copy}c3 * (e{copy}c4 + e{copy}c5) * e{copy}c6){tail}"
+        for part, (shape, scale, age, working, repair, replace, failed) in _ELEMENTARY.items():
+            life = Weibull(shape=shape, scale=scale)
+            parts.append(
+                Component(
+                    f"e{copy}{part}",
+                    life,
+                    age=age,
+                    working=working,
+                    repair=repair,
+                    replace=replace,
+                    replace_failed=failed,
+                )
+            )
+    return Problem(parts, structure, mission=40, limits={"time": 6 * len(tails)}, units={"age": "day", "time": "hour"})

@@ -1,0 +1,1 @@
+"""Results for people: terminal text, figures, the HTML page and output files."""

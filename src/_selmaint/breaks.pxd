@@ -1,0 +1,31 @@
+from .frontier cimport Frontiers
+from .options cimport Options
+from .support cimport Buffer, Keyed
+from .watch cimport Watch
+from .wear cimport Wear
+
+# The columns of `effects`.
+cdef enum:
+    AGE_FACTOR, HAZARD_FACTOR, RATE, TIME, COST
+
+
+cdef class Breaks:
+    cdef Wear wear
+    cdef Options options
+    cdef Watch watch
+    cdef Frontiers frontiers
+    cdef object ask
+    cdef int policy, crews
+    cdef double mission, span, time, cost
+    cdef const double[:, ::1] effects
+    cdef const int[::1] failed_start, fix, renewal, first
+    cdef double[::1] loss
+    cdef Buffer[int] plan
+    cdef Buffer[double] fresh, left, busy
+    cdef Buffer[Keyed] queue
+
+    cdef int hold(self, bint is_first) except -1 nogil
+    cdef void offer(self) noexcept nogil
+    cdef int follow_rule(self, bint is_first) except -1 nogil
+    cdef void take(self, int part, int row, bint forced) noexcept nogil
+    cdef void carry_out(self, int part, int row) noexcept nogil

@@ -1,0 +1,11 @@
+from .structure cimport Structure
+from .support cimport Buffer
+
+
+cdef class Paths:
+    cdef Structure tree
+    cdef Buffer[double] cost, rest
+    cdef Buffer[char] needed
+
+    cdef double cheapest(self) noexcept nogil
+    cdef void mark(self) noexcept nogil
