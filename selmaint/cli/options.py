@@ -1,5 +1,6 @@
 """The flags that commands share, and the problem that they describe."""
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from typing import Any
 import click
 
 from selmaint.examples import NAMES, example
-from selmaint.io.load import load
+from selmaint.io.load import collector_paused, load
 from selmaint.io.problem_file import data_of
 from selmaint.model.checks import ProblemError
 from selmaint.model.problem import Problem
@@ -74,7 +75,10 @@ def problem_from(file: str, flags: dict[str, Any]) -> Problem:
     columns = _pairs(flags.pop("column"), "--column", "HEADER=KEY")
     required, forbidden = _pairs(flags.pop("require"), "--require", "PART=ACTION"), flags.pop("forbid")
     source = data_of(example(file)) if file in NAMES and not Path(file).exists() else file
-    problem = load(source, limits=limits, units=units, columns=columns, **flags)
+    with collector_paused():
+        problem = load(source, limits=limits, units=units, columns=columns, **flags)
+        if len(problem.components) > 10_000:
+            gc.freeze()  # it lives as long as the command, so the collector need never walk it
     if required or forbidden:
         parts = list(problem.components)
         for name in {*required, *forbidden}:

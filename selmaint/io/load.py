@@ -54,7 +54,7 @@ def load(
     units = {key: unit if key == "cost" else unit_named(unit, f"units.{key}") for key, unit in (units or {}).items()}
     path = None if isinstance(source, dict) or hasattr(source, "columns") else path_of(source)
     remarks: list[str] = []
-    with _collector_paused(), about(path):
+    with collector_paused(), about(path):
         data = read_bytes(path) if path else b""
         kind = _kind(path, data) if path else "json" if isinstance(source, dict) else "table"
         if kind != "table" and (columns or sheet or decimal):
@@ -92,7 +92,7 @@ def about(path: Path | None) -> Iterator[None]:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Loading makes many objects and no cycles; looking for cycles among them would take most of its time."""
     running = gc.isenabled()
     gc.disable()

@@ -9,6 +9,8 @@ from selmaint.model.life import LAWS, Foreign
 from selmaint.model.network import Network
 from selmaint.model.problem import Problem
 
+from .bulk import components_from
+
 FORMAT = 1
 SETTINGS = ("mission", "limits", "minimize", "target", "crews", "units")
 _TOP_KEYS = ("format", "structure", "blocks", "components", *SETTINGS)
@@ -31,7 +33,7 @@ def arguments_from(data: Any) -> dict[str, Any]:
     if not isinstance(data.get("components"), list):
         raise ProblemError("components is missing" if "components" not in data else "components must be a list")
     arguments = {key: value for key, value in data.items() if key != "format"}
-    arguments["components"] = [component_from(entry, place) for place, entry in enumerate(data["components"], 1)]
+    arguments["components"] = components_from(data["components"], component_from)
     if isinstance(data.get("blocks"), dict):
         arguments["blocks"] = {name: _block_from(name, block) for name, block in data["blocks"].items()}
     return arguments

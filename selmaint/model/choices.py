@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from operator import itemgetter
 
 import numpy as np
@@ -54,11 +55,14 @@ class Choices:
             self.laws.append((stacked([part.life for part in parts], counts), rows))
 
     def _columns(self) -> dict[str, tuple[Ints, Floats]]:
-        found: dict[str, list[float]] = defaultdict(list)
-        for row, offer in enumerate(self.offers):
-            for resource, amount in offer.uses.items():
-                found[resource] += row, amount
-        return {name: (np.array(flat[::2], np.intc), np.array(flat[1::2], float)) for name, flat in found.items()}
+        uses = list(map(itemgetter(1), self.offers))
+        names = list(chain.from_iterable(uses))
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        column = np.fromiter(map(numbers.__getitem__, names), np.intc, len(names))
+        rows = np.repeat(np.arange(len(uses), dtype=np.intc), np.fromiter(map(len, uses), np.intc, len(uses)))
+        amounts = np.fromiter(chain.from_iterable(map(dict.values, uses)), float, len(names))
+        entries = np.split(np.argsort(column, kind="stable"), np.cumsum(np.bincount(column))[:-1])
+        return {name: (rows[own], amounts[own]) for name, own in zip(numbers, entries)}
 
     def _decided(self) -> Ints:
         """The one row of each component whose work is required or forbidden."""

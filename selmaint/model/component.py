@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from .checks import EMPTY, Frozen, ProblemError, amounts, flag, hint, label, number, shown
@@ -65,6 +66,7 @@ class Offer(NamedTuple):
     stated_hazard: float = math.nan
 
 
+_offer = partial(tuple.__new__, Offer)  # a third of the time of Offer(...), and a large file makes many
 LEFT_WORKING = Offer(None, EMPTY)
 LEFT_FAILED = Offer(None, EMPTY, stated_hazard=math.inf)
 
@@ -147,11 +149,11 @@ class Component:
         replace = self.replace
         if not working:
             if self.repair:
-                offers.append(Offer("repair", self.repair))
+                offers.append(_offer(("repair", self.repair, 1, 1, math.nan)))
             if self.replace_failed:
                 replace = Frozen({**(replace or EMPTY), **self.replace_failed})
         if replace:
-            offers.append(Offer("replace", replace, 0))
+            offers.append(_offer(("replace", replace, 0, 1, math.nan)))
         for a in self.actions:
             if a.when != ("failed" if working else "working"):
                 offers.append(Offer(a.name, a.uses, a.age_factor, a.hazard_factor, _stated_hazard(a.reliability)))

@@ -1,9 +1,11 @@
 """A system, its break and its next mission."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from difflib import SequenceMatcher
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 from .checks import Frozen, ProblemError, amounts, hint, label, number, only_keys, positive, shown, whole
@@ -43,7 +45,7 @@ class Problem:
         self._index: dict[str, int]
         self._graph: Graph
         self._choices: Choices
-        self._resources: dict[str, str]  # each with the first component that names it
+        self._resources: dict[str, None]
         self._set(_inputs=())
         self._take_components()
         self._take_structure()
@@ -79,15 +81,12 @@ class Problem:
         if len(parts) > MOST_COMPONENTS:
             raise ProblemError(f"{len(parts):,} components are more than selmaint's limit of {MOST_COMPONENTS:,}")
         index: dict[str, int] = {}
-        resources: dict[str, str] = {}
         for place, part in enumerate(parts):
             if not isinstance(part, Component):
                 raise ProblemError(f"component {place + 1} must be a Component, not {shown(part)}")
             if index.setdefault(part.name, place) != place:
                 raise ProblemError(f"components {index[part.name] + 1} and {place + 1} are both named {part.name!r}")
-            for uses in (part.repair, part.replace, part.replace_failed, *(action.uses for action in part.actions)):
-                for resource in uses or ():
-                    resources.setdefault(resource, part.name)
+        resources = dict.fromkeys(chain.from_iterable(_uses_of(parts)))
         self._set(components=parts, _index=index, _resources=resources, _choices=Choices(parts))
 
     def _take_structure(self) -> None:
@@ -135,7 +134,7 @@ class Problem:
         """A misspelt resource would be an unlimited one, and so make its action free."""
         named = dict.fromkeys(["time", "cost", *self.limits, self.minimize or "time"])
         spellings = {spelling: name for name in named for spelling in _shortened(name.lower())}
-        for resource, part in self._resources.items():
+        for resource in self._resources:
             if resource in named:
                 continue
             lower = resource.lower()
@@ -145,10 +144,16 @@ class Problem:
             if not meant and _similar(head, "failed"):
                 meant = f"failed_{tail or 'time'}"
             if meant:
+                part = next(part.name for part in self.components if any(resource in uses for uses in _uses_of([part])))
                 raise ProblemError(
                     f"component {part!r} uses a resource {resource!r}; did you mean {meant!r}? "
                     "If it is a resource of its own, give it a limit"
                 )
+
+
+def _uses_of(parts: Sequence[Component]) -> Iterator[Mapping[str, float]]:
+    usual = chain.from_iterable(map(attrgetter("repair", "replace", "replace_failed"), parts))
+    return chain(filter(None, usual), (action.uses for part in parts for action in part.actions))
 
 
 def _same(a: object, b: object) -> bool:

@@ -1,13 +1,14 @@
 """What solving, evaluating and tracing a trade-off give back."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
 from typing import Any, Literal
 
 from .checks import Frozen
+from .component import Offer
 from .life import Ints
 from .problem import Problem
 
@@ -29,8 +30,12 @@ class Job:
         return hash((self.component, self.action))
 
     def to_dict(self) -> dict[str, Any]:
-        when = {} if self.crew is None else {"crew": self.crew, "start": self.start}
-        return {"component": self.component, "action": self.action, "uses": dict(self.uses), **when}
+        return _job_data(self.component, self.action, self.uses, (self.crew, self.start) if self.crew else ())
+
+
+def _job_data(component: str, action: str | None, uses: Mapping[str, float], when: Any) -> dict[str, Any]:
+    data = {"component": component, "action": action, "uses": dict(uses)}
+    return {**data, "crew": when[0], "start": when[1]} if when else data
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -46,12 +51,13 @@ class Plan:
 
     @cached_property
     def actions(self) -> tuple[Job, ...]:
+        return tuple(Job(name, str(offer.action), offer.uses, *when) for name, offer, when in self._work())
+
+    def _work(self) -> Iterator[tuple[str, Offer, Any]]:
+        """Each job's component and offer, and its (crew, start) if it has them."""
         choices, parts = self.problem._choices, self.problem.components
-        return tuple(
-            Job(parts[owner].name, str(offer.action), offer.uses, *self._schedule.get(row, (None, None)))
-            for row, owner in zip(self._rows.tolist(), choices.owner[self._rows].tolist())
-            for offer in (choices.offers[row],)
-        )
+        for row, owner in zip(self._rows.tolist(), choices.owner[self._rows].tolist()):
+            yield parts[owner].name, choices.offers[row], self._schedule.get(row, ())
 
     @cached_property
     def used(self) -> Mapping[str, float]:
@@ -70,7 +76,7 @@ class Plan:
             "reliability": self.reliability,
             "unreliability": self.unreliability,
             "log_reliability": self.log_reliability if self.log_reliability > -math.inf else None,
-            "actions": [job.to_dict() for job in self.actions],
+            "actions": [_job_data(name, offer.action, offer.uses, when) for name, offer, when in self._work()],
             "used": dict(self.used),
         }
 

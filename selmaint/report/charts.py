@@ -92,8 +92,7 @@ def tradeoff_chart(curve: Tradeoff, chosen: tuple[float, Plan] | None = None) ->
     in_nines = 0 < fails[-1] < 1e-3
     values = fails if in_nines else [result.reliability for result in curve.results]
     end = max(curve.amounts[-1], chosen[0] if chosen else 0)
-    style = "steps-post" if curve.complete else "default"
-    axes.plot([*curve.amounts, 1.02 * end], [*values, values[-1]], drawstyle=style, color=BLUE, linewidth=1.5)
+    axes.plot([*curve.amounts, 1.02 * end], [*values, values[-1]], drawstyle="steps-post", color=BLUE, linewidth=1.5)
     if len(values) <= 60:
         proven = [BLUE if result.status == "optimal" else "white" for result in curve.results]
         axes.scatter(curve.amounts, values, s=12, c=proven, edgecolors=BLUE, zorder=3)

@@ -26,7 +26,7 @@ from .drawing import image_bytes
 from .phrases import chance, counted, plain, usage, verdict, with_unit
 
 SECONDS = 4  # for each curve, and for each solve with a looser limit
-LISTED, LANES, MOST_LANES = 10, 40, 200
+LISTED, LANES, MOST_LANES = 10, 20, 200
 FIGURE_HEIGHT = 240  # points: small enough that a page break wastes little
 
 
@@ -38,7 +38,7 @@ def page_bytes(plan: Plan) -> bytes:
     values = {
         "title": Path(problem._inputs[0]).stem if problem._inputs else "",
         "problem": problem,
-        "mission": with_unit(problem.mission, "age", problem) if problem.mission else "",
+        "mission": with_unit(problem.mission, "age", problem) if problem.mission and "age" in problem.units else "",
         "before": _percent(evaluate(problem)),
         "after": _percent(plan),
         "failed": counted(sum(not part.working for part in problem.components), "failed component"),
@@ -135,7 +135,7 @@ def _what_more_buys(plan: Plan) -> Iterator[dict[str, Any]]:
             )
             if resource in limits:
                 looser = solve(base.replace(limits={**limits, resource: limit + extra}), timeout=SECONDS)
-                sentence = _gain(plan, looser, f"{_use(resource, extra, problem)} more", resource)
+                sentence = _gain(plan, looser, with_unit(extra, resource, problem), resource)
         except ProblemError as error:
             yield {"sentence": f"The curve over {resource} could not be traced: {error}.", "figure": ""}
         else:
@@ -145,7 +145,7 @@ def _what_more_buys(plan: Plan) -> Iterator[dict[str, Any]]:
 
 
 def _gain(plan: Plan, looser: Result, more: str, resource: str) -> str:
-    subject = f"With {more}{' in the break' if resource == 'time' else ''}"
+    subject = f"With the break longer by {more}" if resource == "time" else f"With the budget larger by {more}"
     gain, proven = plan.unreliability - looser.unreliability, looser.status == "optimal"
     if looser.log_reliability <= plan.log_reliability * (1 - 1e-9):
         return f"{subject}, no better plan {'exists' if proven else 'was found'}."

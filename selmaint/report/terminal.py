@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -17,7 +18,7 @@ from .phrases import chance, counted, facts, plain, verdict, with_unit
 from .tables import objective_title, tuning_rows
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-MOST_RESOURCES = 6  # columns of them
+MOST_JOBS, MOST_RESOURCES = 2000, 6  # rows and columns
 
 
 def printable(text: str) -> str:
@@ -41,7 +42,10 @@ def table(rows: Sequence[Sequence[Any]]) -> str:
 def plan_text(plan: Plan) -> str:
     """The jobs come first, so that the verdict is still on the screen after a long list."""
     ours = (5 if plan.problem.crews else 2) + min(len(plan.used), MOST_RESOURCES)
-    jobs = [table([row[:ours] for row in work_order_rows(plan)])] if len(plan._rows) else []
+    listed = replace(plan, _rows=plan._rows[:MOST_JOBS])
+    jobs = [table([row[:ours] for row in work_order_rows(listed)])] if len(plan._rows) else []
+    if len(plan._rows) > MOST_JOBS:
+        jobs.append(f"These are the first {MOST_JOBS:,} jobs. -o plan.xlsx or --json gives them all.")
     return "\n\n".join([*jobs, table([("Jobs", f"{len(plan._rows):,}"), *facts(plan)]), printable(verdict(plan))])
 
 

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from copy import copy
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class Cheapest:
             return
         amount = steps_used(found, self.column)
         if amount < self.amount or (amount == self.amount and found.risk < self.best.risk):
-            self.best, self.amount = found, amount
+            self.best, self.amount = copy(found), amount  # a copy, since a search may go on with it
 
     def run(self, method: Method, watch: Watch, priced: bool) -> None:
         """With `priced`, a wide root is solved directly; anything else by bisection on the limit."""

@@ -18,6 +18,7 @@ from .exact.turns import time_slice
 from .flat import Flat, flatten
 from .incumbent import Incumbent
 from .methods import MEMORY, auto, check_problem, cores, new_watch, prepared
+from .risk import PERFECT, loss_of_risk
 from .solve import first_incumbent, salvage
 from .target import steps_used
 
@@ -80,6 +81,7 @@ def _in_one_pass(flat: Flat, column: int, low: float, points: int | None, watch:
     finally:
         watch.allowance = math.inf
     used = use[:, 0] + flat.resources[column].committed
+    loss = np.maximum(loss, loss_of_risk(PERFECT - 1, flat.tree.root_kind))  # nothing improves on a perfect system
     order = np.lexsort((loss, used))
     before = np.minimum.accumulate(loss[order])[:-1]
     order = order[np.append(True, loss[order[1:]] + 1e-13 * np.abs(loss[order[1:]]) < before)]
