@@ -24,11 +24,18 @@ def random_structure(r, names, kind, blocks):
     cuts = sorted(r.sample(range(1, len(names)), r.randint(1, min(len(names) - 1, 4))))
     groups = [names[a:b] for a, b in zip([0, *cuts], [*cuts, len(names)])]
     if kind == "shared":
-        groups = [r.sample(g + g2, len(g + g2)) if len(g) < len(names) - 1 else g for g in groups for g2 in [r.choices(names, k=r.randint(0, 1))]]
+        groups = [
+            r.sample(g + g2, len(g + g2)) if len(g) < len(names) - 1 else g
+            for g in groups
+            for g2 in [r.choices(names, k=r.randint(0, 1))]
+        ]
     texts, tests = zip(*(random_structure(r, group, kind, blocks) for group in groups))
     need = r.choice([1, len(groups)]) if kind == "tree" else r.randint(1, len(groups))
     text = {len(groups): " * ", 1: " + "}.get(need, ", ").join(texts)
-    return f"({text})" if need in (1, len(groups)) else f"atleast({need}, {text})", lambda up: sum(t(up) for t in tests) >= need
+    return f"({text})" if need in (
+        1,
+        len(groups),
+    ) else f"atleast({need}, {text})", lambda up: sum(t(up) for t in tests) >= need
 
 
 def random_network(r, names, blocks):
@@ -66,8 +73,17 @@ def random_part(r, name, resources, rich):
         if r.random() < 0.85:
             part |= {f"{work}_{resource}": amount for resource, amount in uses().items()}
     if rich and r.random() < 0.5:
-        effect = r.choice([{"age_factor": 0.5}, {"age_factor": 0.3, "hazard_factor": 1.2}, {"hazard_factor": 0.5}, {"reliability": r.choice([0.9, 0.99, 1])}])
-        part["actions"] = [{"name": "service", "uses": uses(), "when": r.choice(["any", "working", "failed"]), **effect}]
+        effect = r.choice(
+            [
+                {"age_factor": 0.5},
+                {"age_factor": 0.3, "hazard_factor": 1.2},
+                {"hazard_factor": 0.5},
+                {"reliability": r.choice([0.9, 0.99, 1])},
+            ]
+        )
+        part["actions"] = [
+            {"name": "service", "uses": uses(), "when": r.choice(["any", "working", "failed"]), **effect}
+        ]
     return part
 
 
@@ -87,7 +103,9 @@ def options_of(part, mission):
     for action in part.get("actions", []):
         if action["when"] in ("any", "working" if part["working"] else "failed"):
             worn = action.get("hazard_factor", 1) * hazard(part["age"] * action.get("age_factor", 1))
-            found.append((action["name"], action["uses"], -math.log(action["reliability"]) if "reliability" in action else worn))
+            found.append(
+                (action["name"], action["uses"], -math.log(action["reliability"]) if "reliability" in action else worn)
+            )
     if part.get("require") or part.get("forbid"):
         found = [option for option in found if option[0] == part.get("require")]
     return [(action, use, -math.expm1(-value)) for action, use, value in found]
@@ -106,7 +124,10 @@ class Case:
     def __init__(self, seed, kind="tree", resources=1, crews=None, decided=False, most=6):
         self.random = r = random.Random(f"{seed} {kind} {resources} {crews}")
         names = [f"p{i}" for i in range(r.randint(1, most))]
-        parts, blocks = [random_part(r, name, RESOURCES[:resources], resources > 1 or kind != "tree") for name in names], {}
+        parts, blocks = (
+            [random_part(r, name, RESOURCES[:resources], resources > 1 or kind != "tree") for name in names],
+            {},
+        )
         parts[0] |= {f"replace_{resource}": 1 for resource in RESOURCES[:resources]}
         if r.random() < 0.3:
             parts = [{**r.choice(parts[:2]), "name": name} if i else parts[0] for i, name in enumerate(names)]
@@ -119,12 +140,19 @@ class Case:
         self.data = {"mission": 40, "limits": limits, "structure": structure, "blocks": blocks, "components": parts}
         self.data |= {"crews": crews} if crews else {}
         options = [options_of(part, 40) for part in parts]
-        fails = np.array([0.0 if works({n for n, up in zip(names, state) if up}) else 1.0 for state in product([0, 1], repeat=len(names))])
+        fails = np.array(
+            [
+                0.0 if works({n for n, up in zip(names, state) if up}) else 1.0
+                for state in product([0, 1], repeat=len(names))
+            ]
+        )
         fails = fails.reshape([2] * len(names))
         for choices in options:
             fails = np.tensordot(fails, np.array([[q, 1 - q] for *_, q in choices]), axes=(0, 1))
         self.plans = []
-        options = [[(action, {k: exact(v) for k, v in use.items()}) for action, use, _ in choices] for choices in options]
+        options = [
+            [(action, {k: exact(v) for k, v in use.items()}) for action, use, _ in choices] for choices in options
+        ]
         for plan, chance in zip(product(*options), fails.ravel().tolist()):
             used = {resource: sum(use.get(resource, 0) for _, use in plan) for resource in limits}
             if crews:

@@ -37,7 +37,10 @@ def test_exact_methods_find_the_optimum(kind, method):
         _, fails = case.check(result, limits)
         assert (result.status, fails) == ("optimal", close(case.best(limits)))
         for job in result.actions:
-            assert evaluate(problem, [other for other in result.actions if other != job]).unreliability > result.unreliability
+            assert (
+                evaluate(problem, [other for other in result.actions if other != job]).unreliability
+                > result.unreliability
+            )
 
 
 @kinds
@@ -69,7 +72,9 @@ def test_crews(kind, crews):
         assert (result.status, case.check(result, limits)[1]) == ("optimal", close(case.best(limits)))
         for crew in range(1, crews + 1):
             free = 0
-            for job in sorted((job for job in result.actions if job.crew == crew), key=lambda job: (job.start, job.uses["time"])):
+            for job in sorted(
+                (job for job in result.actions if job.crew == crew), key=lambda job: (job.start, job.uses["time"])
+            ):
                 assert job.start >= free - 1e-12
                 free = job.start + job.uses["time"]
             assert free <= limits["time"] + 1e-12
