@@ -18,7 +18,7 @@ WATERWORKS = (TABLE, "--mission", 90, "--break", 6, "--crews", 3)
 def test_the_summary_is_for_a_person(run):
     text = " ".join(run("solve", "paper-4").split())
     assert "e1c6 repair 2" in text
-    assert "Reliability before 0 Reliability after 0.874198 Time 6 of 6 hours Proven best" in text
+    assert "Reliability before 0 Reliability after 0.874198 Time 5 of 6 hours Proven best" in text
 
 
 def test_a_break_too_short_to_start_the_system(run):

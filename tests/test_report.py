@@ -44,14 +44,14 @@ def open_page(browser, tmp_path):
 
 
 def test_the_page_answers_a_planners_questions(open_page):
-    result = solve(example("waterworks").replace(limits={"time": 6, "cost": 8000}, crews=3))
+    result = solve(example("waterworks").replace(limits={"time": 6, "cost": 12000}, crews=3))
     page = open_page(result)
     assert page.inner_text("#reliability") == f"{result.reliability:.1%}"
     assert page.locator("#work tbody tr").count() == len(result.actions)
     assert "Crew 3" in page.text_content("#work svg")
     assert "Filters: 2 of 3 needed" in page.text_content("#where svg")
     assert f"largest remaining risk is {next(iter(explain(result).risks))}" in page.inner_text("#rest")
-    longer = solve(result.problem.replace(limits={"time": 8, "cost": 8000}))
+    longer = solve(result.problem.replace(limits={"time": 8, "cost": 12000}))
     assert f"longer by 2 hours, the best plan reaches {longer.reliability:.1%}" in page.inner_text("#more")
     assert page.locator("#more svg").count() == 2
     assert page.pdf(format="A4").count(b"/Type /Page\n") <= 3

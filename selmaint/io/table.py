@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from statistics import median_low
 from typing import Any
 
 from selmaint.model.checks import ProblemError, number, positive, shown
@@ -120,13 +121,15 @@ class _Table:
     def read(self) -> tuple[list[Component], list[Member]]:
         parts, members, first_row = [], [], dict[str, int]()
         width = max(column.place for column in self.columns if column.header) + 1
+        # A row longer than the others has its cells out of place, even if its last ones are empty.
+        usual = max(len(self.columns), median_low([len(cells) for _, cells in self.sheet.rows] or [0]))
         for row, cells in self.sheet.rows:
             before = len(self.faults)
             filled = [text_of(cell) for cell in cells if cell is not None]
             if (len(filled) == 1 and filled[0].startswith("#")) or self._is_total(cells, filled[0]):
                 self.asides["Skipped as a comment or a total"].append(row)
                 continue
-            if self.sheet.delimiter and any(cell is not None for cell in cells[len(self.columns) :]):
+            if self.sheet.delimiter and (len(cells) > usual or any(cells[len(self.columns) :])):
                 self.faults.append(
                     f"row {row}: it has more cells than the header; is a {self.sheet.delimiter!r} in a value not quoted?"
                 )

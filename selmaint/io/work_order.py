@@ -131,5 +131,5 @@ def _job(cells: dict[str, Any], problem: Problem, mark: str, unit: str) -> Job |
         return Job(name, action, offer.uses)
     start, written, _ = amount_in(cells["start"], mark)
     unit = "hour" if written == "clock" else written or unit
-    start = convert(start, unit, problem.units.get("time", unit))
+    start = convert(start, unit, problem.units.get("time", unit)) if unit else start
     return Job(name, action, offer.uses, whole(amount_in(cells["crew"], mark).value, "crew"), number(start, "start"))
