@@ -5,8 +5,14 @@ import random
 
 import pytest
 
+from _selmaint.watch import Watch
 from benchmarks.families import build
 from selmaint import Component, Problem, ProblemError, Weibull, evaluate, load, solve, tradeoff
+from selmaint.solvers.exact import scenarios
+from selmaint.solvers.flat import flatten
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.methods import prepared
+from selmaint.solvers.risk import reliability_of
 
 # Unreliabilities found by other programs.
 REFERENCE = {
@@ -146,3 +152,28 @@ def test_a_large_curve_is_sampled_in_a_range():
         assert result.reliability == pytest.approx(
             solve(problem.replace(limits={"time": amount})).reliability, rel=1e-9
         )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_conditioning_on_hubs_agrees_with_the_search_over_the_diagram(seed, monkeypatch):
+    source, r = build(f"shared-{18 + seed % 3 * 2}-{seed}"), random.Random(seed)
+    if seed % 2:
+        source["components"].append({**source["components"][5], "name": "beside"})
+        source["structure"] += " * beside"
+    if seed % 4 > 1:
+        source["limits"]["cost"] = 20
+        for part in source["components"]:
+            part["replace_cost"] = r.randint(1, 9)
+    problem, watch = load(source), Watch()
+    best = Incumbent(flatten(problem, prepared(problem, watch), watch))
+    monkeypatch.setattr(scenarios, "FEWEST_CHILDREN", 2)
+    list(scenarios.search_scenarios(best, scenarios.widest_diagram(best.flat.tree), watch))
+    monkeypatch.setattr(scenarios, "FEWEST_CHILDREN", 999)
+    assert best.proven
+    assert reliability_of(best.risk) == pytest.approx(solve(problem).reliability, rel=1e-10)
+
+
+def test_four_supplies_shared_by_a_hundred_stages():
+    result = solve(load(build("shared-200-1")))
+    assert result.status == "optimal"
+    assert result.unreliability < 0.19502549622820692  # the best that annealing has found

@@ -140,7 +140,11 @@ def test_importing_and_solving_load_only_numpy():
         "print(*{name.split('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)"
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert {name for name in loaded if name[:3] != "_cy" and "cython" not in name and name[:2] != "__"} == {"numpy", "selmaint", "_selmaint"}
+    assert {name for name in loaded if name[:3] != "_cy" and "cython" not in name and name[:2] != "__"} == {
+        "numpy",
+        "selmaint",
+        "_selmaint",
+    }
 
 
 def test_every_public_name_exists():

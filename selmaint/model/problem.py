@@ -11,6 +11,7 @@ from typing import Any
 from .checks import Frozen, ProblemError, amounts, hint, label, number, only_keys, positive, shown, whole
 from .choices import Choices
 from .component import Component
+from .life import Floats
 from .network import Network
 from .structure import Graph
 from .units import HOURS, unit_named
@@ -45,11 +46,13 @@ class Problem:
         self._index: dict[str, int]
         self._graph: Graph
         self._choices: Choices
+        self._hazards: Floats  # of each of the choices, over the mission
         self._resources: dict[str, None]
         self._set(_inputs=())
         self._take_components()
         self._take_structure()
         self._take_settings()
+        self._set(_hazards=self._choices.hazards(self.mission))
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.components)} components, mission {self.mission}, limits {dict(self.limits)}>"
@@ -64,6 +67,8 @@ class Problem:
         if "structure" in changes or "blocks" in changes or not _same(changed._index, self._index):
             changed._take_structure()
         changed._take_settings()
+        if "components" in changes or "mission" in changes:
+            changed._set(_hazards=changed._choices.hazards(changed.mission))
         return changed
 
     def _number_of(self, name: object) -> int:

@@ -40,6 +40,7 @@ class Graph:
         self.child = np.array(self._children, np.intc)
         del self._nodes, self._gates, self._children
         self.parents = np.bincount(np.append(self.child, self.root), minlength=self.leaves + len(self.kind))
+        self.is_tree = not self.wiring and self.parents.max() == 1
         if not self.parents[: self.leaves].all():
             missing = [repr(name) for name, node in names.items() if not self.parents[node]]
             more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from _selmaint.missions import Total
 from selmaint.model.life import Floats
 from selmaint.model.problem import Problem

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from _selmaint.amounts import in_steps
 from selmaint.model.problem import Problem
-from selmaint.solvers.flat import in_steps
 
 _RATE, _TIME, _COST = 2, 3, 4
 

@@ -180,4 +180,5 @@ class _Runner:
         assert now.mission and self.system.problem.mission
         choices.stated = rate * now.mission
         choices.own_hazard *= now.mission / self.system.problem.mission
+        now._set(_hazards=choices.hazards(now.mission))
         return now

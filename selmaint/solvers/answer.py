@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from _selmaint.evaluate import Evaluator
 from _selmaint.watch import Watch
-from selmaint.model.life import Floats, Ints
+from selmaint.model.life import Ints
 from selmaint.model.problem import Problem
 from selmaint.model.result import Result, Stop
 
@@ -16,14 +15,13 @@ from .flat import Flat
 from .incumbent import Incumbent
 from .packing import quick_packing
 from .risk import gap_between, reliability_of
-from .structure.tree import Tree
 
 # The relative loss of reliability that all the actions dropped from a plan may add up to.
 NEGLIGIBLE = 2e-11
 
 
-def chances(tree: Tree, hazard: Floats) -> dict[str, Any]:
-    works, fails = Evaluator(tree.kernel).logs(hazard)
+def chances(works: float, fails: float) -> dict[str, Any]:
+    """From their logs."""
     return {
         "reliability": math.exp(min(works, 0)),
         "unreliability": math.exp(min(fails, 0)),
@@ -33,6 +31,8 @@ def chances(tree: Tree, hazard: Floats) -> dict[str, Any]:
 
 def trimmed(flat: Flat, plan: Ints) -> Ints:
     """The plan without the actions that gain nothing."""
+    if flat.moves.least_worth(plan) > NEGLIGIBLE:
+        return plan
     idle = flat.start[:-1]
     risk, gain, _ = flat.moves.score(plan)
     if risk == math.inf:
@@ -65,7 +65,7 @@ def result_of(problem: Problem, best: Incumbent, method: str, watch: Watch, trim
     plan = trimmed(flat, best.plan) if trim else best.plan
     rows = flat.source[plan]
     acting = rows != problem._choices.start[:-1]
-    found = chances(flat.tree, flat.hazard[plan])
+    found = chances(*flat.moves.logs(plan))
     proven = best.proven
     known: dict[str, Any] = {
         "status": "optimal" if proven else "feasible",

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from _selmaint.amounts import in_steps
+from _selmaint.evaluate import Evaluator
 from _selmaint.watch import Watch
 from selmaint.model.checks import ProblemError, label, number, shown, whole
 from selmaint.model.problem import Problem
@@ -15,7 +17,7 @@ from selmaint.model.result import Evaluation, Job, Plan
 
 from .answer import chances
 from .exact.shifts import packing
-from .flat import Crews, in_steps
+from .flat import Crews
 from .methods import check_problem
 from .structure.modules import tree_of
 
@@ -41,7 +43,7 @@ def evaluate(problem: Problem, plan: Any = ()) -> Evaluation:
             raise ProblemError(f"component {name!r}: {error}") from None
     picks = choices.start[:-1].copy()
     picks[list(rows)] = list(rows.values())
-    found = chances(tree_of(problem._graph, Watch()), choices.hazards(problem.mission)[picks])
+    found = chances(*Evaluator(tree_of(problem._graph, Watch()).kernel).logs(problem._hazards[picks]))
     acting = np.array(sorted(rows.values()), np.intc)
     scored = Evaluation(problem=problem, _rows=acting, _schedule=schedule, violations=(), **found)
     return replace(scored, violations=tuple(_violations(scored)))

@@ -13,7 +13,7 @@ from .structure.modules import tree_of
 def explain(plan: Plan) -> Explanation:
     """Reliability is linear in each component's, so every figure is an importance times a difference."""
     problem, choices = plan.problem, plan.problem._choices
-    hazard, idle = choices.hazards(problem.mission), choices.start[:-1]
+    hazard, idle = problem._hazards, choices.start[:-1]
     picks, acting = idle.copy(), choices.owner[plan._rows]
     picks[acting] = plan._rows
     importance = np.exp(Evaluator(tree_of(problem._graph, Watch()).kernel).log_importance(hazard[picks]))

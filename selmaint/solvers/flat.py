@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from _selmaint.amounts import grid
+from _selmaint.amounts import in_steps
 from _selmaint.moves import Moves
 from _selmaint.options import Options
 from _selmaint.watch import Watch
@@ -34,7 +34,7 @@ class Crews(NamedTuple):
     required: Floats  # each component's steps of required work
 
 
-@dataclass(frozen=True)
+@dataclass
 class Flat:
     """Component i picks one of the rows `start[i]` to `start[i + 1]`; a plan is those picks.
 
@@ -52,9 +52,8 @@ class Flat:
     resources: tuple[Resource, ...]
     crews: Crews | None = None
 
-    @cached_property
-    def options(self) -> Options:
-        return Options(self.start, self.use, self.hazard, self.limit)
+    def __post_init__(self) -> None:
+        self.options = Options(self.start, self.use, self.hazard, self.limit)
 
     @cached_property
     def moves(self) -> Moves:
@@ -87,7 +86,7 @@ class Flat:
         return self.use.take(plan, axis=0).sum(axis=0)
 
     def fits(self, plan: Ints) -> bool:
-        return bool((self.used(plan) <= self.limit).all())
+        return self.moves.fits(plan)
 
     def binding(self) -> list[int]:
         """The columns whose limit some plan exceeds."""
@@ -132,9 +131,9 @@ def flatten(problem: Problem, tree: Tree, watch: Watch, also: str | None = None)
     use, limit, resources = np.zeros((count, len(names))), np.empty(len(names)), []
     for column, name in enumerate(names):
         rows, amounts = choices.columns.get(name, _UNUSED)
-        steps, use[rows, column], limit[column] = in_steps(amounts, limits[name])
+        steps, use[:, column][rows], limit[column] = in_steps(amounts, limits[name])
         resources.append(Resource(name, steps))
-    hazard, source = choices.hazards(problem.mission), np.arange(count, dtype=np.intc)
+    hazard, source = problem._hazards, np.arange(count, dtype=np.intc)
     start, owner, crews = choices.start, choices.owner, None
     if problem.crews:
         crews = Crews(problem.crews, limit[0], np.zeros(tree.leaves))
@@ -153,17 +152,6 @@ def flatten(problem: Problem, tree: Tree, watch: Watch, also: str | None = None)
         start = np.searchsorted(owner, np.arange(tree.leaves + 1)).astype(np.intc)
     flat = Flat(tree, start, owner, source, hazard, use, limit, tuple(resources), crews)
     return flat.allowing(0, crews.span) if crews else flat
-
-
-def in_steps(amounts: Floats, limit: float) -> tuple[float, Floats, float]:
-    """(steps to a unit, the amounts in steps, the limit in steps). What is over the limit stays over it."""
-    limit *= 1 + 1e-13
-    steps, exact = grid(amounts, limit)
-    within = amounts <= limit
-    counted = np.rint(np.where(within, amounts, 0) * steps)
-    # Rounded amounts get a few steps' grace, so that those which add up to the limit still fit it.
-    most = math.floor(min(limit * steps + (0 if exact else 64), counted.sum()))
-    return steps, np.where(within, counted, most + 1), most
 
 
 def requirement_error(problem: Problem, resource: str) -> ProblemError:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from _selmaint.watch import Stopped, Watch
 from selmaint.model.checks import ProblemError, hint, number, positive, shown, whole
@@ -24,6 +24,7 @@ Method = Callable[[Incumbent, Watch], object]
 MEMORY = 2000  # megabytes
 
 
+@cache
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -59,11 +60,13 @@ def method_for(
     if name != "auto" and (problem.crews or 1) > 1:
         raise ProblemError(f"the method {name} does not schedule crews; use the method auto")
     threads = cores() if threads is None else whole(threads, "threads")
+    if name == "auto" and iterations is None and tenure is None:
+        return partial(auto, threads=threads)
     given = {"iterations": iterations, "tenure": tenure}
     settings = {key: whole(value, key, 0, 1e15) for key, value in given.items() if value is not None}
     if settings and name != "tabu":
         raise ProblemError(f"{' and '.join(settings)} can be set only for the method tabu")
-    return partial(METHODS[name], **({"threads": threads} if name == "auto" else settings))
+    return partial(METHODS[name], **settings)
 
 
 def new_watch(timeout: float | None, memory: float) -> Watch:

@@ -1,5 +1,7 @@
 """Turns amounts of a resource into whole numbers, so that sums and limits compare exactly."""
 
+import numpy as np
+
 from libc.math cimport fabs, floor, fmod, frexp, ldexp, rint
 
 # Whole numbers add exactly in a double up to 2^53.
@@ -25,7 +27,28 @@ cdef double denominator(double value, double most) noexcept nogil:
     return current
 
 
-def grid(const double[::1] amounts not None, double limit):
+def in_steps(const double[::1] amounts not None, double limit):
+    """(steps to a unit, the amounts in steps, the limit in steps). What is over the limit stays over it."""
+    cdef double steps, total = 0, most
+    cdef bint exact
+    cdef Py_ssize_t i
+    array = np.empty(amounts.shape[0])
+    cdef double[::1] counted = array
+    limit *= 1 + 1e-13
+    steps, exact = grid(amounts, limit)
+    for i in range(amounts.shape[0]):
+        if amounts[i] <= limit:
+            counted[i] = rint(amounts[i] * steps)
+            total += counted[i]
+    # Rounded amounts get a few steps' grace, so that those which add up to the limit still fit it.
+    most = floor(min(limit * steps + (0 if exact else 64), total))
+    for i in range(amounts.shape[0]):
+        if amounts[i] > limit:
+            counted[i] = most + 1
+    return steps, array, most
+
+
+cdef tuple grid(const double[::1] amounts, double limit):
     """(steps per unit, whether every amount within `limit` is a whole number of steps).
 
     Amounts with no common fraction get the finest power of two at which their sum stays exact.

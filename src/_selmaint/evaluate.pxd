@@ -1,15 +1,19 @@
+cimport cython
 from libc.math cimport expm1
 
 from .structure cimport Structure
 from .support cimport Buffer, Wide, wide, wide_exp
 
 
+@cython.final
 cdef class Evaluator:
     cdef Structure tree
     cdef int root
     cdef Buffer[Wide] works, fails, importance, row_works, row_fails, reach
     cdef readonly double effort
 
+    cdef tuple root_logs(self)
+    cdef void update(self, int gate) noexcept nogil
     cdef void run(self) noexcept nogil
     cdef void rank(self) noexcept nogil
     cdef void rank_diagram(self, int gate) noexcept nogil

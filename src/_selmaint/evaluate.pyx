@@ -2,11 +2,13 @@
 
 import numpy as np
 
+cimport cython
 from libc.math cimport log1p
 
 from .support cimport PARALLEL, SERIES, wide_log, wide_ratio
 
 
+@cython.final
 cdef class Evaluator:
     """Carries the chance of working and of failing apart, as sums of positive terms: both stay accurate."""
 
@@ -24,6 +26,9 @@ cdef class Evaluator:
     def logs(self, const double[::1] hazard not None):
         """(ln reliability, ln unreliability) of the system, given each component's hazard."""
         self.load(hazard)
+        return self.root_logs()
+
+    cdef tuple root_logs(self):
         cdef Wide works = self.works[self.root], fails = self.fails[self.root]
         if fails < works:
             return log1p(-wide_ratio(fails, wide(1))), wide_log(fails)
@@ -57,32 +62,36 @@ cdef class Evaluator:
 
     cdef void run(self) noexcept nogil:
         """Evaluate every gate from the components' entries in `works` and `fails`."""
-        cdef int gate, i, node, first, top, row, low, high
+        cdef int gate
+        for gate in range(self.tree.gates):
+            self.update(gate)
+
+    cdef void update(self, int gate) noexcept nogil:
+        cdef int i, node, first, top, row, low, high
         cdef Wide every, some
         cdef Wide* kept
         cdef Wide* lost
-        for gate in range(self.tree.gates):
-            first = self.tree.start[gate]
-            kept, lost = self.works.at(0), self.fails.at(0)
-            if self.tree.kind[gate] == PARALLEL:
-                kept, lost = lost, kept
-            if self.tree.kind[gate] <= PARALLEL:
-                every, some = wide(1), wide(0)
-                for i in range(first, self.tree.start[gate + 1]):
-                    node = self.tree.child[i]
-                    some = some + every * lost[node]
-                    every = every * kept[node]
-            else:
-                top = self.tree.diagram_start[gate]
-                self.row_works[top], self.row_fails[top] = wide(0), wide(1)
-                self.row_works[top + 1], self.row_fails[top + 1] = wide(1), wide(0)
-                for row in range(top + 2, self.tree.diagram_start[gate + 1]):
-                    node = self.tree.child[first + self.tree.diagram[row, 0]]
-                    low, high = top + self.tree.diagram[row, 1], top + self.tree.diagram[row, 2]
-                    every = kept[node] * self.row_works[high] + lost[node] * self.row_works[low]
-                    some = kept[node] * self.row_fails[high] + lost[node] * self.row_fails[low]
-                    self.row_works[row], self.row_fails[row] = every, some
-            kept[self.tree.leaves + gate], lost[self.tree.leaves + gate] = every, some
+        first = self.tree.start[gate]
+        kept, lost = self.works.at(0), self.fails.at(0)
+        if self.tree.kind[gate] == PARALLEL:
+            kept, lost = lost, kept
+        if self.tree.kind[gate] <= PARALLEL:
+            every, some = wide(1), wide(0)
+            for i in range(first, self.tree.start[gate + 1]):
+                node = self.tree.child[i]
+                some = some + every * lost[node]
+                every = every * kept[node]
+        else:
+            top = self.tree.diagram_start[gate]
+            self.row_works[top], self.row_fails[top] = wide(0), wide(1)
+            self.row_works[top + 1], self.row_fails[top + 1] = wide(1), wide(0)
+            for row in range(top + 2, self.tree.diagram_start[gate + 1]):
+                node = self.tree.child[first + self.tree.diagram[row, 0]]
+                low, high = top + self.tree.diagram[row, 1], top + self.tree.diagram[row, 2]
+                every = kept[node] * self.row_works[high] + lost[node] * self.row_works[low]
+                some = kept[node] * self.row_fails[high] + lost[node] * self.row_fails[low]
+                self.row_works[row], self.row_fails[row] = every, some
+        kept[self.tree.leaves + gate], lost[self.tree.leaves + gate] = every, some
 
     cdef void rank(self) noexcept nogil:
         """After `run`, fill `importance` from the root down."""

@@ -54,6 +54,15 @@ cdef class Frontiers:
         self.gathered.fill(1, self.spans[self.of_gate[self.tree.gates - 1]])
         return self.exported()[1:]
 
+    def best(self):
+        """Build everything. Returns the best plan and its loss."""
+        array = np.empty(self.options.groups, np.intc)
+        cdef int[::1] plan = array
+        cdef int point
+        with nogil:
+            point = self.best_plan(&plan[0])
+        return array, self.points.loss[point]
+
     def exported(self):
         cdef int i, point, r, at = 0
         start_array = np.empty(self.gathered.size() + 1, np.intc)
@@ -107,10 +116,14 @@ cdef class Frontiers:
         return ceilings
 
     cdef int best_plan(self, int* plan) except -1 nogil:
-        """Build everything, and write the best plan's rows over those in `plan`."""
+        """Build everything, and write out the best plan. Returns its point."""
+        cdef int part
+        for part in range(self.options.groups):
+            plan[part] = self.options.start[part]
         self.build(self.tree.gates, True)
         cdef Span root = self.spans[self.of_gate[self.tree.gates - 1]]
-        return self.decode(root.first + root.count - 1, plan)
+        self.decode(root.first + root.count - 1, plan)
+        return root.first + root.count - 1
 
     cdef int decode(self, int point, int* plan) except -1 nogil:
         cdef Py_ssize_t i

@@ -55,29 +55,35 @@ cdef class Merger:
 
     cdef int scatter(self, Span a, Span b, int cells) except -1 nogil:
         """One resource, few pairs: drop each sum into its cell."""
-        cdef int i, j, cell
-        cdef double use, loss, least
+        cdef int i, j, cell, count = 0, end = b.first + b.count
+        cdef double use, loss, least = INFINITY
         cdef const double* uses = self.points.use.at(0)
         cdef const double* losses = self.points.loss.at(0)
         claim(self.watch, footprint(self.points) + 40.0 * cells)
-        self.best.fill(cells, INFINITY)
-        self.owner_a.resize(cells)
-        self.owner_b.resize(cells)
-        self.owner_a[0], self.owner_b[0] = a.first, b.first
+        self.out.use.resize(cells)
+        self.out.loss.fill(cells, INFINITY)
+        self.out.left.resize(cells)
+        self.out.right.resize(cells)
+        cdef double* amount = self.out.use.at(0)
+        cdef double* best = self.out.loss.at(0)
+        cdef int* left = self.out.left.at(0)
+        cdef int* right = self.out.right.at(0)
+        left[0], right[0] = a.first, b.first
         for i in range(a.first, a.first + a.count):
-            for j in range(b.first, b.first + b.count):
-                use = uses[i] + uses[j]
-                if use >= cells:
-                    break
-                cell, loss = <int>use, losses[i] + losses[j]
-                if loss < self.best[cell]:
-                    self.best[cell], self.owner_a[cell], self.owner_b[cell] = loss, i, j
+            use, loss = uses[i], losses[i]
+            while end > b.first and use + uses[end - 1] >= cells:
+                end -= 1
+            for j in range(b.first, end):
+                cell = <int>(use + uses[j])
+                if loss + losses[j] < best[cell]:
+                    best[cell], left[cell], right[cell] = loss + losses[j], i, j
             tick(self.watch, 2.0 * b.count)
-        least = INFINITY
         for cell in range(cells):
-            if self.best[cell] < least or cell == 0:
-                use, least = cell, self.best[cell]
-                add(self.out, &use, least, self.owner_a[cell], self.owner_b[cell])
+            if best[cell] < least or cell == 0:
+                least = best[cell]
+                amount[count], best[count], left[count], right[count] = cell, least, left[cell], right[cell]
+                count += 1
+        truncate(self.out, count)
         return 0
 
     cdef int spread(

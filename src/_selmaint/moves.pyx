@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from libc.math cimport INFINITY, fabs, isfinite
+
 from .evaluate cimport chances, excess
 from .structure cimport Structure
 from .support cimport wide, wide_ratio
@@ -32,30 +34,96 @@ cdef class Moves:
             risk = self.evaluate(&plan[0])
         return risk
 
+    def logs(self, const int[::1] plan not None):
+        """(ln reliability, ln unreliability) under `plan`."""
+        with nogil:
+            self.evaluate(&plan[0])
+        return self.system.root_logs()
+
+    def fits(self, const int[::1] plan not None):
+        return self.leave(&plan[0])
+
+    def least_worth(self, const int[::1] plan not None):
+        """The least that any of the plan's actions gains, on the scale of `score`, times their number."""
+        cdef int part, idle, count = 0
+        cdef double least = INFINITY, risk
+        with nogil:
+            risk = self.look_around(&plan[0])
+            for part in range(self.options.groups):
+                idle = self.options.start[part]
+                if plan[part] != idle:
+                    least, count = min(least, -self.gain[idle]), count + 1
+        return INFINITY if not count else least * count if isfinite(risk) else 0
+
     def score(self, const int[::1] plan not None):
         """(risk of `plan`, each row's gain in reliability, whether each row is a move that fits).
 
         Gains share one positive scale: the smaller of reliability and unreliability, where not zero.
         """
-        cdef int width = self.options.width, part, row, r
+        cdef int part, row
         cdef double risk
         gain_array, open_array = np.empty(self.works.size()), np.empty(self.works.size(), np.uint8)
         cdef double[::1] gain = gain_array
         cdef unsigned char[::1] is_open = open_array
         with nogil:
-            risk = self.evaluate(&plan[0])
-            self.gains(&plan[0], &gain[0])
-            for r in range(width):
-                self.left[r] = self.options.limit[r]
-                for part in range(self.options.groups):
-                    self.left[r] -= self.options.use[plan[part], r]
+            risk = self.look_around(&plan[0])
             for part in range(self.options.groups):
                 for row in range(self.options.start[part], self.options.start[part + 1]):
-                    is_open[row] = row != plan[part]
-                    for r in range(width):
-                        if self.options.use[row, r] - self.options.use[plan[part], r] > self.left[r]:
-                            is_open[row] = False
+                    gain[row], is_open[row] = self.gain[row], self.is_open(row, plan[part])
         return risk, gain_array, open_array.view(bool)
+
+    def best(self, int[::1] plan not None, const unsigned char[::1] barred not None):
+        """(the best move that fits, the risk after it, the best that neither takes nor leaves a barred row), or -1.
+
+        Of equal moves the first is taken, in the paper's order: replacements, a part's last row, come last.
+        """
+        cdef int part, row, now, last, kind, mover = 0
+        cdef int[2] rows = [-1, -1]
+        cdef double[2] bar = [-INFINITY, -INFINITY]
+        cdef double risk = INFINITY
+        with nogil:
+            self.look_around(&plan[0])
+            for last in range(2):
+                for part in range(self.options.groups):
+                    now, row = plan[part], self.options.start[part + 1] - 1
+                    for row in range(row if last else self.options.start[part], row + last):
+                        for kind in range(1 if barred[row] or barred[now] else 2):
+                            if self.gain[row] > bar[kind] and self.is_open(row, now):
+                                rows[kind], bar[kind] = row, self.gain[row] + 1e-9 * fabs(self.gain[row])
+                                mover = mover if kind else part
+            if rows[0] >= 0:
+                now, plan[mover] = plan[mover], rows[0]
+                risk = self.evaluate(&plan[0])
+                plan[mover] = now
+        return rows[0], risk, rows[1]
+
+    cdef double look_around(self, const int* plan) except? -1 nogil:
+        """Fill `gain` and `left`. Returns the plan's risk."""
+        cdef double risk = self.evaluate(plan)
+        self.gain.resize(self.works.size())
+        self.gains(plan, self.gain.at(0))
+        self.leave(plan)
+        return risk
+
+    cdef bint is_open(self, int row, int now) noexcept nogil:
+        cdef int r
+        for r in range(self.options.width):
+            if self.options.use[row, r] - self.options.use[now, r] > self.left[r]:
+                return False
+        return row != now
+
+    cdef bint leave(self, const int* plan) noexcept nogil:
+        """Fill `left` with what the plan leaves of each limit. Returns whether it fits."""
+        cdef int part, r
+        cdef double used
+        cdef bint within = True
+        for r in range(self.options.width):
+            used = 0
+            for part in range(self.options.groups):
+                used += self.options.use[plan[part], r]
+            self.left[r] = self.options.limit[r] - used
+            within &= used <= self.options.limit[r]
+        return within
 
     cdef double evaluate(self, const int* plan) noexcept nogil:
         cdef int part

@@ -124,12 +124,13 @@ cdef class Points:
 
     cdef int adopt(self, Points source, Span* span) except -1 nogil:
         """Move all of `source` to the end of this list, and say in `span` where it went."""
-        cdef int i
         span.first, span.count = size(self), size(source)
         # Points are numbered with ints, which caps the list whatever the memory limit.
         claim(self.watch, 1.25 * (footprint(self) + footprint(source)) if span.first < 2e9 else INFINITY)
-        for i in range(span.count):
-            add(self, use_of(source, i), source.loss[i], source.left[i], source.right[i])
+        self.use.extend(source.use.at(0), source.use.size())
+        self.loss.extend(source.loss.at(0), span.count)
+        self.left.extend(source.left.at(0), span.count)
+        self.right.extend(source.right.at(0), span.count)
         truncate(source, 0)
         return tick(self.watch, 20 + 5.0 * span.count)
 

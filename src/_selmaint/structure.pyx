@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .support cimport PARALLEL, Buffer
+from .support cimport PARALLEL, SERIES, Buffer
 
 
 cdef class Structure:
@@ -21,20 +21,15 @@ cdef class Structure:
 
 
 cdef object exported(Buffer[int]& values):
-    cdef Py_ssize_t i
-    array = np.empty(values.size(), np.intc)
-    cdef int[::1] view = array
-    for i in range(values.size()):
-        view[i] = values[i]
-    return array
+    return np.frombuffer(bytearray((<char*>values.at(0))[:values.size() * sizeof(int)]), np.intc)
 
 
-def tidy(int leaves, const int[::1] kind, const int[::1] start, const int[::1] child, int root):
+def tidy(int leaves, const int[::1] kind, const int[::1] need, const int[::1] start, const int[::1] child, int root):
     """The tree under `root`, children first, with series in series (and the like) spliced.
 
-    Returns (each gate's old number or -1, start, child). The result always ends in a gate.
+    Returns (kind, need, start, child, {vote or diagram: its old number}). The result always ends in a gate.
     """
-    cdef Buffer[int] origin, starts, children, pending, gates, cursors, marks
+    cdef Buffer[int] origin, kinds, needs, starts, children, pending, gates, cursors, marks
     cdef int node = root, gate, owner, i
     cdef Buffer[int] owners
     starts.push(0)
@@ -70,11 +65,18 @@ def tidy(int leaves, const int[::1] kind, const int[::1] start, const int[::1] c
             break
         node = child[cursors[gates.size() - 1]]
         cursors[gates.size() - 1] += 1
+    entangled = {}
+    for i in range(origin.size()):
+        kinds.push(kind[origin[i]])
+        needs.push(need[origin[i]])
+        if kinds[i] > PARALLEL:
+            entangled[i] = origin[i]
     if not origin.size():
-        origin.push(-1)
+        kinds.push(SERIES)
+        needs.push(0)
         children.push(pending[0])
         starts.push(1)
-    return exported(origin), exported(starts), exported(children)
+    return exported(kinds), exported(needs), exported(starts), exported(children), entangled
 
 
 def depths(Structure tree not None):

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <new>
 #include <utility>
 
@@ -46,6 +47,10 @@ template <class T> class Buffer {
     void resize(size_t wanted) { if (wanted > room || !items) grow(wanted); count = wanted; }
     void fill(size_t wanted, T value) { resize(wanted); for (size_t i = 0; i < wanted; i++) items[i] = value; }
     void push(T value) { if (count == room) grow(count + 1); items[count++] = value; }
+    void extend(const T *values, size_t more) {
+        resize(count + more);
+        if (more) std::memcpy(items + count - more, values, more * sizeof(T));
+    }
     T pop() { check(0, count); return items[--count]; }
     void swap(Buffer &other) {
         std::swap(items, other.items);

@@ -18,6 +18,7 @@ cdef extern from "support.h" nogil:
         void resize(size_t) except +
         void fill(size_t, T) except +
         void push(T) except +
+        void extend(const T*, size_t) except +
         T pop()
         void swap(Buffer[T]&)
 

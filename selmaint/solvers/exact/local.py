@@ -18,7 +18,8 @@ from ..greedy import offer_quick_plan
 from ..incumbent import Incumbent
 from .turns import Turns, spend
 
-P = [0.02, 0.3, 12, 0.3, 6]
+FEWEST = 6  # components freed in one step
+NOISE, TEMPERATURE = 0.3, 0.02  # at the start of a cycle: on the log of a gain, and on the risk
 
 
 def linear_loss(gain: Floats, risk: float) -> Floats:
@@ -57,15 +58,15 @@ def improve(best: Incumbent, watch: Watch) -> Turns[None]:
         loss = linear_loss(gain, risk)
         for step in range(steps):
             heat = warm * (1 - step / steps) ** 2
-            size = int(P[4] * max(1, count / P[4] / 2) ** random.random())
-            moved = _step(flat, plan, loss, size, P[3] * heat + 0.01, random)
+            size = int(FEWEST * max(1, count / FEWEST / 2) ** random.random())
+            moved = _step(flat, plan, loss, size, NOISE * heat + 0.01, random)
             work = 5e4 + 40 * size * len(flat.limit) ** 2 + flat.moves.effort / 4
             if not np.array_equal(moved, plan):
                 work += flat.moves.effort
-                if flat.moves.risk(moved) < risk + P[0] * heat * 30 / max(count, 30) * random.exponential():
+                if flat.moves.risk(moved) < risk + TEMPERATURE * heat * 30 / max(count, 30) * random.exponential():
                     plan = moved
                     risk, gain, _ = flat.moves.score(plan)
                     loss = linear_loss(gain, risk)
                     best.offer(plan, risk=risk)
             yield from spend(watch, work)
-        steps = min(2 * steps, int(P[2] * count) + 100)
+        steps = min(2 * steps, 12 * count + 100)

@@ -1,7 +1,6 @@
 """Frontiers merged up the tree, with priced search where the root is a wide block."""
 
 from collections.abc import Callable
-from functools import partial
 
 from _selmaint.frontier import Frontiers
 from _selmaint.knapsack import Knapsack
@@ -27,9 +26,9 @@ def bound_from(frontiers: Frontiers, loss: float, kind: int) -> float:
 def merge(best: Incumbent, frontiers: Frontiers, watch: Watch) -> Turns[None]:
     flat, kind = best.flat, best.flat.tree.root_kind
     if not has_wide_root(flat):
-        _, loss, points = yield from persist(watch, partial(frontiers.root, best_only=True))
-        best.offer(frontiers.plan(points[-1:]))
-        best.raise_bound(bound_from(frontiers, loss[-1], kind))
+        plan, least = yield from persist(watch, frontiers.best)
+        best.offer(plan)
+        best.raise_bound(bound_from(frontiers, least, kind))
         return
     start, use, loss, points = yield from persist(watch, frontiers.children)
     knapsack = Knapsack(Options(start, use, loss, flat.limit), watch)

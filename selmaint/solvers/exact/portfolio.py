@@ -9,11 +9,13 @@ from selmaint.model.expression import PARALLEL
 
 from ..flat import Flat
 from ..incumbent import Incumbent
+from ..risk import gap_between
 from ..structure.lift import lifted
 from ..structure.tree import DIAGRAM, Tree
 from .lanes import search_diagram
 from .local import improve
 from .merging import merge
+from .scenarios import search_scenarios, widest_diagram
 from .thresholds import hopeful_bound, thresholds
 from .turns import Turns, persist
 
@@ -36,10 +38,13 @@ def portfolio(best: Incumbent, watch: Watch, threads: int) -> None:
         shares = _others(best, frontiers, watch, threads)
         if going:
             shares[first] = 0.1 if shares and not _stuck_on_diagram(flat.tree, frontiers) else 1
+        if (gate := widest_diagram(flat.tree)) is not None:
+            shares = {search_scenarios(best, gate, watch): 8, **shares}
         local = improve(best, watch)
         while shares and not best.settled:
-            risk = best.risk
-            _take_turn(local, effort * (LOCAL[0] if flat.tree.diagrams else 0.1), best, watch)
+            # The wider the gap, the less likely a proof, and the more a good plan matters.
+            need = 0.03 + 0.7 * gap_between(best.risk, best.bound) ** 3 if flat.tree.diagrams else 0.1
+            _take_turn(local, effort * need, best, watch)
             for approach, share in list(shares.items()):
                 if not best.settled and not _take_turn(approach, share * effort, best, watch):
                     del shares[approach]
@@ -50,9 +55,6 @@ def portfolio(best: Incumbent, watch: Watch, threads: int) -> None:
         watch.allowance = math.inf
         for approach in (first, *shares):
             approach.close()
-
-
-LOCAL = [0.5]
 
 
 def _take_turn(approach: Turns[None], work: float, best: Incumbent, watch: Watch) -> bool:
@@ -84,7 +86,7 @@ def _others(best: Incumbent, frontiers: Frontiers, watch: Watch, threads: int) -
         shares[hopeful_bound(best, watch)] = 0.5
         shares[_search_lifted(best, frontiers, watch, threads)] = 1
     if len(flat.limit) > 1 or flat.limit[0] > COARSE:
-        shares[thresholds(best, watch)] = 0.25 if stuck else 8
+        shares[thresholds(best, watch)] = 0.25 if stuck else 8 if tree.diagrams else 200
     return shares
 
 

@@ -17,10 +17,16 @@ from _selmaint.watch import Watch
 from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats
 
+from ..greedy import offer_quick_plan
 from ..incumbent import Incumbent
 from ..risk import loss_of_risk
 from .merging import bound_from
 from .turns import Turns, persist
+
+MOST_CELLS = 60_000
+# The optimum lies above the bound by a small part of one component's share of the loss, and a pass
+# costs steeply more for each step beyond it. So the margin starts low and grows gently.
+FIRST_MARGIN, EASING = 0.05, 1.8
 
 
 class Blend(NamedTuple):
@@ -77,15 +83,17 @@ def _pass(best: Incumbent, blend: Blend, threshold: float, watch: Watch) -> None
 
 def thresholds(best: Incumbent, watch: Watch) -> Turns[None]:
     flat, kind = best.flat, best.flat.tree.root_kind
-    cells = min(CELLS[0] * flat.tree.leaves + 200, CELLS[1])
-    mix = yield from _best_mix(best, cells / CELLS[2], watch)
+    cells = min(20 * flat.tree.leaves + 200, MOST_CELLS)
+    mix = yield from _best_mix(best, cells / 4, watch)
     blend = yield from persist(watch, partial(_relax, best, mix, cells, watch))
-    margin = CELLS[3] * (min(-blend.loss, 1) if kind == PARALLEL else blend.loss)
+    if flat.tree.leaves > 150:  # a pass may take long, so first mend the relaxation's plan
+        offer_quick_plan(best)
+    margin = FIRST_MARGIN / flat.tree.leaves * (min(-blend.loss, 1) if kind == PARALLEL else blend.loss)
     threshold = -math.inf
     while kind <= PARALLEL and not best.settled and threshold < (known := loss_of_risk(best.risk, kind)):
         threshold = min(blend.loss + margin, known) if 0 < margin < 1e3 * (1 + abs(blend.loss)) else known
         yield from persist(watch, partial(_pass, best, blend, threshold, watch))
-        margin *= CELLS[4]
+        margin *= EASING
 
 
 def hopeful_bound(best: Incumbent, watch: Watch) -> Turns[None]:
@@ -93,6 +101,3 @@ def hopeful_bound(best: Incumbent, watch: Watch) -> Turns[None]:
     width = len(best.flat.limit)
     cells = min(30 * best.flat.tree.leaves + 200, 30_000)
     yield from persist(watch, partial(_relax, best, np.full(width, 1 / width), cells, watch, hopeful=True))
-
-
-CELLS = [20, 60000, 4, 0.002, 1.5]

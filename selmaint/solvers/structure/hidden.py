@@ -3,6 +3,7 @@
 `Polynomial` guesses them. Each guess is checked by building the diagram again from its parts.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial, reduce
@@ -27,7 +28,7 @@ def add_diagram(gates: Gates, rows: Ints, nodes: list[int], watch: Watch, depth:
                 rows, nodes = merged
                 continue
             for kind in (SERIES, PARALLEL) if len(rows) * len(nodes) < 1e8 else ():
-                if factors := _factors(rows, kind, polynomial, watch):
+                if factors := factors_of(rows, kind, polynomial, watch):
                     parts = [add_diagram(gates, r, [nodes[i] for i in at], watch, depth + 1) for r, at in factors]
                     return gates.add(kind, parts)
             break
@@ -73,10 +74,12 @@ def _merge_twins(
     return smaller, [nodes[position] for position in kept]
 
 
-def _factors(rows: Ints, kind: int, polynomial: Polynomial, watch: Watch) -> list[tuple[Ints, Ints]]:
-    """The (rows, positions) of independent blocks that make the whole when joined in that way, if any."""
+def factors_of(
+    rows: Ints, kind: int, polynomial: Polynomial, watch: Watch, largest: float = math.inf
+) -> list[tuple[Ints, Ints]]:
+    """The (rows, positions) of independent blocks that make the whole when joined in that way, if none is too large."""
     groups = _groups(polynomial.factors(kind == SERIES).tolist())
-    if len(groups) == 1:
+    if len(groups) == 1 or max(map(len, groups)) > largest:
         return []
     store = Diagrams(20 * MOST_ROWS, watch)
     variables = [store.variable(position) for position in range(sum(map(len, groups)))]

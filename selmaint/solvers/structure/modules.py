@@ -23,7 +23,7 @@ _TOP = -1
 def tree_of(graph: Graph, watch: Watch) -> Tree:
     if graph.compiled is None:
         gates, root = Gates(graph), graph.root
-        if graph.wiring or graph.parents.max() > 1:
+        if not graph.is_tree:
             root = _Modules(gates, _replace_networks(gates, graph, watch), graph, watch).separate()
         graph.compiled = gates.tree(root)
     return graph.compiled

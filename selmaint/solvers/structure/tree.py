@@ -7,7 +7,7 @@ import numpy as np
 
 from _selmaint.structure import Structure, tidy
 from selmaint.model.checks import ProblemError
-from selmaint.model.expression import PARALLEL, SERIES, VOTE
+from selmaint.model.expression import VOTE
 from selmaint.model.life import Ints
 from selmaint.model.structure import Graph
 
@@ -117,14 +117,11 @@ class Gates:
 
     def tree(self, root: int) -> Tree:
         self.flush()
-        origin, start, child = tidy(self.leaves, self.kind, self.start, self.child, root)
-        if origin[0] < 0:
-            return Tree(self.leaves, np.array([SERIES], np.intc), np.zeros(1, np.intc), start, child, {})
-        kind, need = self.kind[origin], self.need[origin]
-        gates = (kind > PARALLEL).nonzero()[0]
+        kind, need, start, child, entangled = tidy(self.leaves, self.kind, self.need, self.start, self.child, root)
         diagrams = {}
-        if len(gates):
-            facts = (gates, kind[gates], need[gates], start[gates + 1] - start[gates], origin[gates])
-            for gate, its_kind, its_need, count, old in zip(*(fact.tolist() for fact in facts)):
-                diagrams[gate] = vote_rows(count, its_need) if its_kind == VOTE else self.diagrams[self.leaves + old]
+        if entangled:
+            kinds, needs, counts = kind.tolist(), need.tolist(), np.diff(start).tolist()
+            for gate, old in entangled.items():
+                is_vote = kinds[gate] == VOTE
+                diagrams[gate] = vote_rows(counts[gate], needs[gate]) if is_vote else self.diagrams[self.leaves + old]
         return Tree(self.leaves, kind, need, start, child, diagrams)

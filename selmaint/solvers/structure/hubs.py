@@ -1,0 +1,61 @@
+"""Finds the few children of a diagram that tie it together, such as the supplies that feed many stages.
+
+Once it is known which of those hubs work, what is left is a series of small independent factors.
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from _selmaint.bdd import Diagrams, Full
+from _selmaint.evaluate import Evaluator
+from _selmaint.symmetry import Polynomial
+from _selmaint.watch import Watch
+from selmaint.model.expression import SERIES
+from selmaint.model.life import Ints
+
+from .hidden import MOST_ROWS, factors_of
+from .tree import DIAGRAM, Tree
+
+MOST_HUBS, LARGEST_FACTOR = 8, 8
+
+
+class Scenario(NamedTuple):
+    """Each hub's state, and the (rows, positions) of the factors that must then all work."""
+
+    states: dict[int, int]
+    factors: list[tuple[Ints, Ints]]
+
+
+def scenarios_of(rows: Ints, count: int, watch: Watch) -> list[Scenario]:
+    """Those in which the diagram can work; none if no few hubs take it apart."""
+    if len(rows) > MOST_ROWS or len(rows) * count > 1e8:
+        return []
+    kind, need, start = (np.array(values, np.intc) for values in ([DIAGRAM], [0], [0, count]))
+    alone = Tree(count, kind, need, start, np.arange(count, dtype=np.intc), {0: rows})
+    ranked = np.argsort(-Evaluator(alone.kernel).log_importance(np.full(count, 1e-3)), kind="stable").tolist()
+    try:
+        for size in range(1, MOST_HUBS + 1):
+            found = []
+            for states in product((1, 0), repeat=size):
+                scenario = _scenario(rows, count, dict(zip(ranked, states)), watch)
+                if scenario and any(len(positions) > LARGEST_FACTOR for _, positions in scenario.factors):
+                    break
+                found += [scenario] if scenario else []
+            else:
+                return found
+    except Full:
+        pass
+    return []
+
+
+def _scenario(rows: Ints, count: int, states: dict[int, int], watch: Watch) -> Scenario | None:
+    store = Diagrams(20 * MOST_ROWS, watch)
+    root = store.compose(rows, [states[at] if at in states else store.variable(at) for at in range(count)])
+    if root <= 1:
+        return Scenario(states, []) if root else None
+    rows, positions = store.export(root)
+    positions = np.asarray(positions)
+    factors = factors_of(rows, SERIES, Polynomial(rows, watch), watch, LARGEST_FACTOR)
+    return Scenario(states, [(own, positions[at]) for own, at in factors] or [(rows, positions)])
