@@ -119,7 +119,7 @@ def makespan(lengths, crews):
 
 
 class Case:
-    """`data` is a problem file's. `plans` has (actions, amounts used, unreliability) for every plan, within limits or not."""
+    """`data` is a problem file's. `plans` has (actions, amounts used, unreliability) of every possible plan."""
 
     def __init__(self, seed, kind="tree", resources=1, crews=None, decided=False, most=6):
         self.random = r = random.Random(f"{seed} {kind} {resources} {crews}")

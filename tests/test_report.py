@@ -13,7 +13,8 @@ from .oracle import Case
 
 BOXES = """() => [...document.querySelectorAll('#where svg text')].map(text => {
     const box = text.getBoundingClientRect(), frame = text.closest('svg').getBoundingClientRect();
-    return [text.textContent, box.left, box.top, box.right, box.bottom, box.right <= frame.right + 1 && box.bottom <= frame.bottom + 1];
+    const inside = box.right <= frame.right + 1 && box.bottom <= frame.bottom + 1;
+    return [text.textContent, box.left, box.top, box.right, box.bottom, inside];
 })"""
 
 

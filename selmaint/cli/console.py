@@ -41,7 +41,7 @@ def deliver(result: Any, text: Callable[[Any], str], as_json: bool, outputs: Seq
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[..., None]]:
     """Gives `show(share done or None, text)`, which draws only on a terminal."""
-    started, bars = time.monotonic(), []
+    started, bars = time.monotonic(), list[Any]()
     with ExitStack() as stack:
 
         def show(share: float | None, text: str = "") -> None:

@@ -145,7 +145,7 @@ def columns_of(sheet: Sheet, mapping: Mapping[str, str], faults: list[str]) -> l
     names = [column for column in columns if column.key == "name" and not column.action]
     names.sort(key=lambda column: (column.place not in mapped, list(_KEYS).index(column.words.replace(" ", ""))))
     for column in names[1:]:
-        if column.words != names[0].words or column.place not in mapped and names[0].place in mapped:
+        if column.words != names[0].words or (column.place not in mapped and names[0].place in mapped):
             column.key = NOTE
     for column in columns:
         try:
@@ -204,10 +204,8 @@ def _check_header(column: Column, columns: list[Column], cells: list[Any]) -> No
     numeric = any(map(is_amount, cells))
     for word in words.split() if column.key == NOTE else ():
         key = missing.get(word)
-        if (
-            (key in ("age", "shape", "scale", "required") and numeric)
-            or word in ("status", "subsystem", "train")
-            and key
+        if (key in ("age", "shape", "scale", "required") and numeric) or (
+            word in ("status", "subsystem", "train") and key
         ):
             raise ProblemError(f"it may give the {key}. {choose}")
     if column.key == NOTE and numeric and re.search(" (age|hazard) factor$", words):

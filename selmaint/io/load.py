@@ -41,7 +41,7 @@ def load(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Problem:
-    """Read a problem file (JSON, TOML, or its data as a dict), a table (CSV, TSV, xlsx, DataFrame) or a fault tree (XML).
+    """Read a problem file (JSON, TOML, a dict), a table (CSV, TSV, xlsx, a DataFrame) or a fault tree (XML).
 
     The arguments up to `fault_tree` override the source; the mission and the break may carry a unit,
     as in "90min". `top` picks a fault tree's top event. `columns` maps a table's own headers to ours.
@@ -77,7 +77,8 @@ def load(
         _override_amounts(arguments, units, mission, limits or {})
         if kind == "table" and mission is None and any(part.life for part in arguments["components"]):
             raise ProblemError("a table does not say how long the next mission is; give it with --mission")
-        problem = Problem(**{"structure": None, **arguments}, remarks=tuple(remarks))
+        arguments.setdefault("structure", None)
+        problem = Problem(**arguments, remarks=tuple(remarks))
     problem._set(_inputs=tuple(os.path.abspath(file) for file in (path, fault_tree) if file))
     return problem
 

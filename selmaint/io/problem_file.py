@@ -50,9 +50,7 @@ def _block_from(name: str, block: Any) -> Any:
         return block
     only_keys(block, ("source", "target", "links", "directed"), f"block {name!r}")
     try:
-        return Network(
-            block.get("source"), block.get("target"), block.get("links"), directed=block.get("directed", False)
-        )
+        return Network(**dict[str, Any](source=None, target=None, links=None) | block)
     except ProblemError as error:
         raise ProblemError(f"block {name!r}: {error}") from None
 
@@ -113,7 +111,7 @@ def _life_from(law: Any, parameters: dict[str, Any]) -> Any:
 def _action_from(entry: Any, place: int) -> Action:
     only_keys(entry, _ACTION_KEYS, f"action {place}")
     _refuse_nulls(entry, f"action {place}: ")
-    return Action(**{"name": None, "uses": None, **entry})
+    return Action(**dict[str, Any](name=None, uses=None) | entry)
 
 
 def data_of(problem: Problem) -> dict[str, Any]:

@@ -140,7 +140,7 @@ def _has_formulas(data: bytes) -> bool:
 
 def _page_rows(page: Any, formulas: Any) -> Iterator[Row]:
     # By the cells that exist: one stray format in the last row would make a full grid enormous.
-    values = {}
+    values: dict[tuple[int, int], Any] = {}
     for place, cell in page._cells.items():
         if cell.data_type == "e":
             values[place] = Unreadable(f"the cell holds the error {cell.value}")

@@ -131,7 +131,7 @@ class _Table:
                 continue
             if self.sheet.delimiter and (len(cells) > usual or any(cells[len(self.columns) :])):
                 self.faults.append(
-                    f"row {row}: it has more cells than the header; is a {self.sheet.delimiter!r} in a value not quoted?"
+                    f"row {row}: it has more cells than the header; is a {self.sheet.delimiter!r} not in quotes?"
                 )
                 continue
             if len(cells) < width and any(column.key != NOTE for column in self.columns[len(cells) :]):

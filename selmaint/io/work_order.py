@@ -40,7 +40,7 @@ def work_order_rows(plan: Plan) -> list[list[Any]]:
     # Ours come first, and a planner's column of the same name is marked, so that reading back is not misled.
     own = [titled(name, problem) for name in resources] + notes
     ours = ("component", "action", "crew", "start")
-    rows = [header + [f"Own {title}" if split_header(title)[0] in ours else title for title in own]]
+    rows: list[list[Any]] = [header + [f"Own {title}" if split_header(title)[0] in ours else title for title in own]]
     for job in in_order_of_work(plan):
         part = problem.components[problem._index[job.component]]
         end = None if job.start is None else float(f"{job.start + job.uses.get('time', 0):.15g}")

@@ -86,7 +86,8 @@ def plot(
         return charts.tradeoff_chart(result) if isinstance(result, Tradeoff) else charts.tuning_chart(result)
     if not isinstance(result, Plan) or view not in (None, "system", "crews", "worth"):
         raise ProblemError(
-            f"plot takes a curve, a tuning, or a plan and the view 'system', 'crews' or 'worth'; not {shown(result)} and {shown(view)}"
+            f"plot takes a curve, a tuning, or a plan and the view 'system', 'crews' or 'worth'; "
+            f"not {shown(result)} and {shown(view)}"
         )
     if view == "crews":
         return charts.crew_chart(result)

@@ -149,4 +149,5 @@ def _gain(plan: Plan, looser: Result, more: str, resource: str) -> str:
     gain, proven = plan.unreliability - looser.unreliability, looser.status == "optimal"
     if looser.log_reliability <= plan.log_reliability * (1 - 1e-9):
         return f"{subject}, no better plan {'exists' if proven else 'was found'}."
-    return f"{subject}, the best plan {'' if proven else 'found '}reaches {_percent(looser)}: a gain of {_points(gain)} points."
+    best = "the best plan" if proven else "the best plan found"
+    return f"{subject}, {best} reaches {_percent(looser)}: a gain of {_points(gain)} points."

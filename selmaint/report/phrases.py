@@ -88,20 +88,19 @@ def verdict(plan: Plan) -> str:
         )
     assert isinstance(plan, Result)
     stop = f"{_STOPS[plan.stopped]} after {plan.seconds:.1f} s. " if plan.stopped else ""
+    target = f"the target {problem.target or 0:.10g}"
     if plan.status == "infeasible":
-        best = (
-            "The most that can be reached"
-            if not plan.stopped and plan.method not in ("construction", "tabu")
-            else "The best found"
-        )
-        return f"The target {problem.target:.10g} is out of reach within the limits. {best} is {chance(plan)}, with the jobs shown."
+        searched = not plan.stopped and plan.method not in ("construction", "tabu")
+        best = "The most that can be reached" if searched else "The best found"
+        return f"Within the limits, {target} is out of reach. {best} is {chance(plan)}, with the jobs shown."
     if plan.status == "unknown":
-        return f"{stop}No plan was found that reaches the target {problem.target:.10g}, and none is ruled out. The best found is shown."
+        return f"{stop}No plan was found that reaches {target}, and none is ruled out. The best found is shown."
     if problem.minimize:
-        aim = f"reaches {problem.target:.10g} with less {problem.minimize}"
+        aim = f"no plan reaches {target} with less {problem.minimize}"
         if plan.status == "optimal":
-            return f"Proven best: no plan {aim}."
-        return f"{stop}Not proven best: no plan {aim} than {with_unit(plan.bound or 0, problem.minimize, problem)} (gap {plan.gap:.2%})."
+            return f"Proven best: {aim}."
+        least = with_unit(plan.bound or 0, problem.minimize, problem)
+        return f"{stop}Not proven best: {aim} than {least} (gap {plan.gap:.2%})."
     if plan.status != "optimal":
         return f"{stop}Not proven best: no plan has a reliability above {plan.bound:.8g} (gap {plan.gap:.2%})."
     if plan.log_reliability > -math.inf:

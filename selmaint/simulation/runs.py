@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from _selmaint.breaks import Breaks, Policy
 from _selmaint.frontier import Frontiers
 from _selmaint.missions import Endless, Missions, Total
 from _selmaint.options import Options
-from _selmaint.watch import Outgrown, Watch
+from _selmaint.watch import Outgrown, Stopped, Watch
 from _selmaint.wear import Wear
 from selmaint.model.checks import ProblemError, hint, shown
 from selmaint.model.life import Floats, Ints
@@ -57,11 +58,11 @@ class System:
         self.tree_nodes = len(tree_of(problem._graph, Watch()).child)
 
     def tasks(self, setting: Problem, cycles: int, runs: range, seed: int) -> list[Callable[[Pulse], Counts]]:
-        """`setting` is the problem with the mission and break to try. How runs are split never depends on the workers."""
+        """`setting` is the problem with the mission and break to try. The split never depends on the workers."""
         count = int(min(len(runs), 32, 1 + len(runs) * cycles * self.tree_nodes / 2e5))
         cuts = [runs.start + len(runs) * i // count for i in range(count + 1)]
         batches = min(cycles, BATCHES) if len(runs) == 1 else 1
-        return [partial(_run, self, setting, cycles, range(a, b), batches, seed) for a, b in zip(cuts, cuts[1:])]
+        return [partial(_run, self, setting, cycles, range(a, b), batches, seed) for a, b in pairwise(cuts)]
 
 
 def _run(system: System, setting: Problem, cycles: int, runs: range, batches: int, seed: int, pulse: Pulse) -> Counts:
@@ -79,17 +80,21 @@ def _run(system: System, setting: Problem, cycles: int, runs: range, batches: in
             "breakdowns. Shorten the mission, or let the policy replace it"
         ) from None
     finally:
-        runner.watch.poll = runner.missions = None
+        runner.watch.poll = runner.missions = None  # they refer back to the runner
 
 
 class _Runner:
     def __init__(self, system: System, setting: Problem, cycles: int, pulse: Pulse) -> None:
         self.system, self.setting, self.offers = system, setting, system.offers
         self.missions: Missions | None = None
-        self.watch = Watch(memory=1e6 * MEMORY, poll=lambda: pulse(self.missions.done / cycles if self.missions else 0))
+        self.pulse, self.cycles = pulse, cycles
+        self.watch = Watch(memory=1e6 * MEMORY, poll=self._pulse)
         self.tree = tree_of(setting._graph, self.watch)
         self.wear = Wear(*system.laws, system.age, system.working)
         self.first: tuple[Ints, float] | None = None
+
+    def _pulse(self) -> bool:
+        return self.pulse(self.missions.done / self.cycles if self.missions else 0)
 
     def merges_are_quick(self) -> bool:
         """Whether plain frontier merges inside the loop beat a call to `solve` at each break."""
@@ -152,8 +157,10 @@ class _Runner:
     def _choose(self, now: Problem) -> Plan:
         policy = self.system.policy
         if isinstance(policy, str):
-            plan = solve(now, policy, threads=1, progress=lambda *_: self.watch.poll())
             self.watch.check()
+            plan = solve(now, policy, threads=1, progress=lambda *_: self._pulse())
+            if plan.stopped == "interrupt":
+                raise Stopped
             return plan
         try:
             given = evaluate(now.replace(minimize=None, target=None) if "time" in now.limits else now, policy(now))

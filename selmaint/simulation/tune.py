@@ -39,7 +39,8 @@ class Setting(NamedTuple):
 class Tuning:
     """`settings` runs from the best to the worst. `confirmation` is the best one again, on fresh random numbers.
 
-    It is `confirmed` if none of the next four clearly beats it there. If `on_edge`, a better one may lie beyond those tried.
+    It is `confirmed` if none of the next four clearly beats it there. If `on_edge`, a better one
+    may lie beyond those tried.
     """
 
     objective: str

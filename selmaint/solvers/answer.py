@@ -39,7 +39,7 @@ def trimmed(flat: Flat, plan: Ints) -> Ints:
         return flat.idle()
     active = plan != idle
     worth = -gain[idle] if risk > -math.inf else np.zeros(len(plan))
-    groups = [(active & (worth <= NEGLIGIBLE / max(np.count_nonzero(active), 1))).nonzero()[0]]
+    groups = [(active & (worth <= NEGLIGIBLE / max(int(active.sum()), 1))).nonzero()[0]]
     # Each of two perfect parts in parallel is needless, but not both: so a group that matters is halved.
     for _ in range(int(20 + 5e7 / flat.moves.effort)):
         if not groups or not len(group := groups.pop()):

@@ -67,7 +67,7 @@ class Flat:
     @cached_property
     def possible(self) -> np.ndarray:
         """Whether each row fits on its own."""
-        return (self.use <= self.limit).all(axis=1)
+        return np.asarray((self.use <= self.limit).all(axis=1))
 
     def idle(self) -> Ints:
         return self.start[:-1].copy()

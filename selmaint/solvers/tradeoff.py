@@ -65,7 +65,7 @@ def tradeoff(
     results = []
     for amount, (_, best) in zip(amounts, steps):
         there = problem.replace(limits={**others, over: amount}, minimize=None, target=None)
-        results.append(result_of(there, best, "auto", watch, trim))
+        results.append(result_of(there, best, "auto", watch, bool(trim)))
     return Tradeoff(over, tuple(amounts), tuple(results), complete)
 
 

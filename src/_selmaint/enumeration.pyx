@@ -68,7 +68,8 @@ cdef class Enumeration:
                         row = self.options.start[part]
                     for r in range(width):
                         used[r] += self.options.use[row, r] - self.options.use[plan[part], r]
-                    plan[part], system.works[part], system.fails[part] = row, self.moves.works[row], self.moves.fails[row]
+                    plan[part] = row
+                    system.works[part], system.fails[part] = self.moves.works[row], self.moves.fails[row]
                     if row == self.options.start[part]:
                         digit -= 1
                     elif fits(used.at(0), self.options.limits, width):

@@ -67,10 +67,6 @@ cdef class Knapsack:
         self.change.resize(self.width)
         self.base.resize(options.groups)
 
-    @property
-    def prices(self):
-        return np.array([self.price[r] for r in range(self.width)])
-
     def start(self):
         """Price the resources and find first picks."""
         cdef int group, row, r
@@ -202,7 +198,7 @@ cdef class Knapsack:
 
     cdef int arrange(self) except -1 nogil:
         """Order the children that could still change, bundle identical ones, and find the rates."""
-        cdef int group, row, r, width = self.width, choices, count, copies, singles, k
+        cdef int group, row, r, width = self.width, choices, count, copies, singles, k, _single
         cdef Py_ssize_t i, at = 0, end, run
         cdef double gap = self.gap(), key
         cdef double* rates
@@ -233,7 +229,7 @@ cdef class Knapsack:
             count, copies, run = <int>(end - at), 1, self.bundles.size()
             while count:
                 singles = count if count <= choices else choices - (count - choices) % 2
-                for k in range(singles):
+                for _single in range(singles):
                     self.bundles.push(Bundle(<int>at, copies, copies * self.least[group]))
                     at += copies
                 count, copies = (count - singles) // 2, 2 * copies

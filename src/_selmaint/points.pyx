@@ -136,8 +136,8 @@ cdef class Points:
 
     cdef int link(self, int left, int right) except -1 nogil:
         """A point that only joins two others, for sums of more than two."""
-        cdef int r
-        for r in range(self.width):
+        cdef int _r
+        for _r in range(self.width):
             self.use.push(0)
         self.loss.push(0)
         self.left.push(left)

@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 
@@ -87,7 +88,9 @@ def _cut(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews) -> list[Flat]:
     Each gives a job a size such that one crew's jobs cannot exceed `room` (Fekete and Schepers, 2001).
     """
     span, worst, found = crews.span, 1.0, []
-    rules = [(lambda t, k=k: np.maximum(np.ceil(t * (k + 1) / span) - 1, 0), k) for k in range(1, 9)]
+    rules: list[tuple[Any, float]] = [
+        (lambda t, k=k: np.maximum(np.ceil(t * (k + 1) / span) - 1, 0), k) for k in range(1, 9)
+    ]
     for short in np.unique(span + 1 - jobs[2 * jobs > span + 1])[:40]:
         rules.append((lambda t, s=short: np.where(t > span - s, span, np.where(t < s, 0, t)), span))
     for size, room in rules if span < 1e12 else ():
@@ -111,5 +114,5 @@ def _split(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews, watch: Watch
         most = np.count_nonzero(jobs >= length) - np.count_nonzero(crews.required >= length)
         counted = (lengths >= length).astype(float)
         if most > 0:
-            children.append(flat.with_column(counted, most - 1))
+            children.append(flat.with_column(counted, int(most) - 1))
     return children

@@ -62,5 +62,5 @@ def stages_of(
     padded[:, 0] = points[rest]
     sizes = [0, *(len(table) for _, table, _ in pieces), *np.diff(start[entangled:])]
     pieces.append((use[rest], np.repeat(hazard[rest, None], len(scenarios), axis=1), padded))
-    uses, hazards, members = (np.concatenate(arrays) for arrays in zip(*pieces))
-    return Stages(np.cumsum(sizes, dtype=np.intc), uses, hazards, members)
+    uses, hazards, taken = (np.concatenate(arrays) for arrays in zip(*pieces))
+    return Stages(np.cumsum(sizes, dtype=np.intc), uses, hazards, taken)

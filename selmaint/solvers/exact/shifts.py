@@ -23,7 +23,7 @@ class Shifts:
     Otherwise each crew has a count of slots of each length.
     """
 
-    def __init__(self, program: Program, lengths: Floats, needed: Floats, crews: Crews, jobs: int) -> None:
+    def __init__(self, program: Program, lengths: Floats, needed: np.ndarray, crews: Crews, jobs: int) -> None:
         self.lengths, self.number = lengths, min(crews.number, jobs)
         self.demand = program.rows(len(lengths), low=needed)
         self.tails = self._arcs(crews.span)

@@ -83,7 +83,7 @@ class _Modules:
         if kind > PARALLEL:
             self.linked[gate] = children
             return children
-        private, linked, todo = [], {}, children[::-1]
+        private, linked, todo = [], dict[int, None](), children[::-1]
         while todo:
             node = todo.pop()
             if node in self.shared:

@@ -1,0 +1,3 @@
+from .arrays import Floats
+
+def in_steps(amounts: Floats, limit: float) -> tuple[float, Floats, float]: ...

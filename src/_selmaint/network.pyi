@@ -1,0 +1,12 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .arrays import Ints
+from .bdd import Diagrams
+
+MOST_IN_PLAY: int
+
+def connectivity(
+    store: Diagrams, links: Ints, leaving: NDArray[Any], places: int, target_link: int, target_place: int
+) -> int: ...

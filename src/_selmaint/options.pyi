@@ -1,0 +1,6 @@
+from .arrays import Floats, Ints
+
+class Options:
+    groups: int
+    width: int
+    def __init__(self, start: Ints, use: Floats, loss: Floats, limit: Floats) -> None: ...

@@ -1,0 +1,14 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .arrays import Floats, Ints
+
+class Wear:
+    age: memoryview
+    factor: memoryview
+    rate: memoryview
+    working: memoryview
+    def __init__(
+        self, weibull: Floats, span: Ints, ages: Floats, cumulative: Floats, age: Floats, working: NDArray[Any]
+    ) -> None: ...
