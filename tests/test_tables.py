@@ -92,6 +92,7 @@ def test_own_headers_can_be_mapped(tmp_path):
         ("Repair time (h)", "Repair time (shifts)", "unknown unit 'shifts'"),
         ("640,Failed", "640,Wobbly", "row 4, column 'Status'.*Wobbly"),
         ("410,Working,1.5", "410,Working,", "row 2, column 'Repair cost': repair has a cost but no time"),
+        ("PLC-1", "Total", "row 13, column 'Tag': this looks like a row of totals"),
         ("V-1B", "V-1A", "row 6, column 'Tag': 'V-1A' is also in row 4"),
         ("1500,410", "1,500,410", "row 2: it has more cells than the header"),
         ("Filters,,2,3.2,700,150", "Filters,,4,3.2,700,150", "row 9, column required"),

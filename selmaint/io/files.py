@@ -39,7 +39,7 @@ def read_bytes(path: Path) -> bytes:
 def decoded(data: bytes, encoding: str | None, remarks: list[str]) -> str:
     """By the byte-order mark, else by `encoding`, else as UTF-16, UTF-8 or Windows-1252, whichever fits."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
-    if not encoding and 0 in data[:200]:
+    if not encoding and 8 * data[:200].count(0) > len(data[:200]):
         encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
         text = data.decode(encoding or "utf-8")

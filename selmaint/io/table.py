@@ -18,6 +18,7 @@ from .subsystems import Member, structure_of
 
 _TEXTS = ("name", "law", "subsystem", "train", "required", "require", "forbid", "working", "failed", "when", NOTE)
 _BUILT_IN = ("repair", "replace", "replace_failed")
+_TOTALS = ("total", "totals", "sum")
 MOST_FAULTS = 100
 
 
@@ -141,6 +142,9 @@ class _Table:
             if name is None:
                 self._fault(row, "name", "", "the component has no name")
                 continue
+            if name.lower().rstrip(":") in _TOTALS:
+                self._fault(row, "name", "", "this looks like a row of totals; delete it, or rename the component")
+                continue
             if first_row.setdefault(name, row) != row:
                 self._fault(row, "name", "", f"{name!r} is also in row {first_row[name]}")
             members.append(Member(row, name, *(values.pop(key, "") for key in ("subsystem", "train", "required"))))
@@ -158,7 +162,7 @@ class _Table:
             for c in self.columns[: len(cells)]
             if c.meaning in ("shape", "mtbf", "mu", "reliability", "working")
         ]
-        return first.lower().rstrip(":") in ("total", "totals", "sum") and all(cells[place] is None for place in lives)
+        return first.lower().rstrip(":") in _TOTALS and all(cells[place] is None for place in lives)
 
     def _fault(self, row: int, key: str, action: str, cause: str) -> None:
         header = next(column.header for column in self.columns if (column.key, column.action) == (key, action))

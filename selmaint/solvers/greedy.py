@@ -12,11 +12,15 @@ from .packing import best_fit
 
 def offer_quick_plan(best: Incumbent) -> None:
     flat = best.flat
-    rounds = int(np.clip(2e7 / (flat.moves.effort + 3 * flat.use.size), 1, 30))
+    rounds = int(np.clip(1e7 / (flat.moves.effort + 3 * flat.use.size), 1, 30))
     plan = best.plan if best.misfit is None else shed(flat, best.misfit)
-    if flat.moves.risk(plan) == np.inf:
-        plan = revived(flat)
-    offer_packed(best, filled(flat, plan, rounds))
+    # Single moves cannot see that two failed parts in series are worth repairing together.
+    mended = np.where(flat.hazard[plan] < np.inf, plan, reviving_rows(flat, flat.weight))
+    starts = [mended] if flat.fits(mended) and (mended != plan).any() else []
+    if not starts or rounds > 10:
+        starts.append(plan if flat.moves.risk(plan) < np.inf else revived(flat))
+    for start in starts:
+        offer_packed(best, filled(flat, start, rounds))
 
 
 def offer_packed(best: Incumbent, plan: Ints) -> None:
