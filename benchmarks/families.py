@@ -96,6 +96,16 @@ def cheapest(n: int, seed: int) -> Data:
     return {**problem, "minimize": "cost", "target": 0.8}
 
 
+def trades(n: int, seed: int) -> Data:
+    """`budget` under six limits: replacements also take the hours of four trades."""
+    problem, r = budget(n, seed), random.Random(seed)
+    for trade in range(4):
+        for part in problem["components"]:
+            part[f"replace_trade{trade}"] = r.randint(0, 9)
+        problem["limits"][f"trade{trade}"] = n * 6 // 10
+    return problem
+
+
 def crews(n: int, seed: int) -> Data:
     """`plant` with long jobs in an eight-hour break, shared between crews that cannot split a job."""
     problem = plant(n, seed)
@@ -162,7 +172,9 @@ def shared(n: int, seed: int) -> Data:
     return _problem(" * ".join(stages), stock.components, stock.limits(0.35))
 
 
-FAMILIES = {f.__name__: f for f in (plant, fine, nested, budget, nestedbudget, cheapest, voting, grid, shared, crews)}
+FAMILIES = {
+    f.__name__: f for f in (plant, fine, nested, budget, nestedbudget, cheapest, trades, voting, grid, shared, crews)
+}
 
 
 def build(case: str) -> Data:

@@ -93,15 +93,6 @@ def test_a_tree_typed_as_path_sets_needs_no_search():
     assert not typed._graph.compiled.diagrams
 
 
-def with_more_limits(case, count):
-    source, r = build(case), random.Random(1)
-    for trade in range(count):
-        for part in source["components"]:
-            part[f"replace_trade{trade}"] = r.randint(0, 9)
-        source["limits"][f"trade{trade}"] = len(source["components"]) * 6 // 10
-    return source
-
-
 def test_many_small_stock_limits():
     source = build("plant-200-1")
     for place, part in enumerate(source["components"]):
@@ -125,7 +116,7 @@ def test_a_search_cut_short_keeps_a_true_bound(case, stop):
 
 
 def test_six_broad_limits_give_a_plan_and_an_honest_status():
-    result = solve(load(with_more_limits("budget-300-1", 4)), timeout=0.5)
+    result = solve(load(build("trades-300-1")), timeout=0.5)
     assert result.bound >= result.reliability > 0
     assert (result.status == "optimal") == (result.gap == 0)
     assert evaluate(result.problem, result).violations == ()

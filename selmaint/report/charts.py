@@ -120,8 +120,8 @@ def tuning_chart(tuning: Tuning) -> Picture:
     if len(missions) > 1 and len(breaks) > 1:
         x, y, surface = column, row, np.full((len(breaks), len(missions)), math.nan)
         surface[row, column] = mean
-        # The poorest quarter shares one colour, so that differences near the best stay visible.
-        ends = sorted([mean[0], mean[3 * len(mean) // 4]])
+        # The poorer half shares one colour, so that differences near the best stay visible.
+        ends = sorted([mean[0], mean[len(mean) // 2]])
         colours, beyond = ("Blues", "min") if tuning.objective == "availability" else ("Blues_r", "max")
         image = axes.imshow(surface, cmap=colours, vmin=ends[0], vmax=ends[1], origin="lower", aspect="auto")
         bar = figure.colorbar(image, extend=beyond, ticks=MaxNLocator(6))

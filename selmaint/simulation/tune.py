@@ -157,7 +157,7 @@ class _Axis:
             self.refinements -= 1
             at = self.values.index(best)
             middles = {
-                float(f"{math.sqrt(best * near):.3g}") for near in self.values[max(at - 1, 0) : at + 2] if near != best
+                float(f"{math.sqrt(best * near):.2g}") for near in self.values[max(at - 1, 0) : at + 2] if near != best
             }
             self.values = sorted({*self.values, *middles})
 

@@ -1,0 +1,21 @@
+"""The gaps reached on problems that are too hard to prove."""
+
+import argparse
+
+import selmaint
+
+from .families import build
+from .output import duration, write_table
+
+CASES = ["grid-6-1", "grid-8-1", "trades-1000-1", "nestedbudget-1000-1", "nestedbudget-3000-1"]
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", default=CASES)
+    parser.add_argument("--limit", type=float, default=60, help="seconds for each solve")
+    arguments = parser.parse_args()
+    rows = []
+    for case in arguments.cases:
+        result = selmaint.solve(selmaint.load(build(case)), timeout=arguments.limit)
+        rows.append([case, f"{result.unreliability:.6g}", result.status, f"{result.gap:.3%}", duration(result.seconds)])
+    write_table("gaps.md", ["Case", "Unreliability", "Status", "Gap", "Time"], rows)
