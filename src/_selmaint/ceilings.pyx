@@ -78,10 +78,11 @@ cdef class Ceilings:
         if 6 * span.count < min(count, self.most[sibling]):
             for point in range(span.first, span.first + span.count):
                 used, loss = <int>self.points.use[point], min(self.points.loss[point], NEVER)
-                # Below `first` the ceiling is level; the sibling may use more than this point does.
-                for cell in range(max(0, first - self.most[sibling]), min(most + 1, first + count - used)):
+                # Below `first` the ceiling is level, so lower cells do better with the sibling's next point.
+                low = <int>self.points.use[point + 1] if point + 1 < span.first + span.count else self.most[sibling]
+                for cell in range(max(0, first - low), min(most + 1, first + count - used)):
                     self.room[cell] = max(self.room[cell], -self.parent[max(0, cell + used - first)] - loss)
-                tick(self.points.watch, most)
+                tick(self.points.watch, count + low - used)
             return 0
         self.stairs(span, self.most[sibling], &self.sibling)
         for cell in range(most + 1):

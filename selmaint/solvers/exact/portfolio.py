@@ -86,7 +86,7 @@ def _others(best: Incumbent, frontiers: Frontiers, watch: Watch, threads: int) -
         shares[hopeful_bound(best, watch)] = 0.5
         shares[_search_lifted(best, frontiers, watch, threads)] = 1
     if len(flat.limit) > 1 or flat.limit[0] > COARSE:
-        shares[thresholds(best, watch)] = 0.25 if stuck else 8 if tree.diagrams else 200
+        shares[thresholds(best, watch)] = 0.25 if stuck else 8 if tree.diagrams else 2000
     return shares
 
 

@@ -23,10 +23,10 @@ from ..risk import loss_of_risk
 from .merging import bound_from
 from .turns import Turns, persist
 
-MOST_CELLS = 60_000
+MOST_CELLS = 100_000
 # The optimum lies above the bound by a small part of one component's share of the loss, and a pass
 # costs steeply more for each step beyond it. So the margin starts low and grows gently.
-FIRST_MARGIN, EASING = 0.05, 1.8
+FIRST_MARGIN, EASING = 0.05, 1.6
 
 
 class Blend(NamedTuple):
@@ -83,10 +83,13 @@ def _pass(best: Incumbent, blend: Blend, threshold: float, watch: Watch) -> None
 
 def thresholds(best: Incumbent, watch: Watch) -> Turns[None]:
     flat, kind = best.flat, best.flat.tree.root_kind
-    cells = min(20 * flat.tree.leaves + 200, MOST_CELLS)
-    mix = yield from _best_mix(best, cells / 4, watch)
+    # Each job loses half a cell to rounding, and passes bear less of that the larger the system.
+    cells = min(flat.tree.leaves * max(20, flat.tree.leaves / 25) + 200, MOST_CELLS)
+    mix = yield from _best_mix(best, min(cells / 4, 5000), watch)
+    if is_large := flat.tree.leaves > 150:  # each step may take long, so mend the relaxations' plans on the way
+        offer_quick_plan(best)
     blend = yield from persist(watch, partial(_relax, best, mix, cells, watch))
-    if flat.tree.leaves > 150:  # a pass may take long, so first mend the relaxation's plan
+    if is_large:
         offer_quick_plan(best)
     margin = FIRST_MARGIN / flat.tree.leaves * (min(-blend.loss, 1) if kind == PARALLEL else blend.loss)
     threshold = -math.inf
