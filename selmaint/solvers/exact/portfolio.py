@@ -40,15 +40,16 @@ def portfolio(best: Incumbent, watch: Watch, threads: int) -> None:
             shares[first] = 0.1 if shares and not _stuck_on_diagram(flat.tree, frontiers) else 1
         if (gate := widest_diagram(flat.tree)) is not None:
             shares = {search_scenarios(best, gate, watch): 8, **shares}
-        local = improve(best, watch)
+        local, first_round = improve(best, watch), True
         while shares and not best.settled:
             # The wider the gap, the less likely a proof, and the more a good plan matters.
             need = 0.03 + 0.7 * gap_between(best.risk, best.bound) ** 3 if flat.tree.diagrams else 0.1
-            _take_turn(local, effort * need, best, watch)
+            if flat.tree.diagrams or not first_round:
+                _take_turn(local, effort * need, best, watch)
             for approach, share in list(shares.items()):
                 if not best.settled and not _take_turn(approach, share * effort, best, watch):
                     del shares[approach]
-            effort *= 2
+            effort, first_round = 2 * effort, False
         if not best.settled:
             _take_turn(local, min(1e5 * len(flat.hazard), 1e9), best, watch)
     finally:

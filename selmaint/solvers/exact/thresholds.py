@@ -50,8 +50,11 @@ def _relax(best: Incumbent, mix: Floats, cells: float, watch: Watch, hopeful: bo
     return Blend(frontiers, use, limit, loss[-1], flat.used(plan) / np.maximum(flat.limit, 1))
 
 
-def _best_mix(best: Incumbent, cells: float, watch: Watch) -> Turns[Floats]:
-    """Weigh a resource more while the relaxation overdraws it, in steps that halve when they turn round."""
+def _best_mix(best: Incumbent, cells: float, watch: Watch) -> Turns[tuple[Floats, float]]:
+    """Weigh a resource more while the relaxation overdraws it, in steps that halve when they turn round.
+
+    Returns the weights that gave the tightest bound, and its loss.
+    """
     width = len(best.flat.limit)
     mix = chosen = np.full(width, 1 / width)
     step, direction, tightest = np.full(width, 0.4), np.zeros(width), -math.inf
@@ -65,7 +68,7 @@ def _best_mix(best: Incumbent, cells: float, watch: Watch) -> Turns[Floats]:
         step, direction = step * np.where(turn * direction < 0, 0.5, np.where(step < 0.4, 0.7, 1.2)), turn
         mix = mix * np.exp(step * turn)
         mix /= mix.sum()
-    return chosen
+    return chosen, tightest
 
 
 def _pass(best: Incumbent, blend: Blend, threshold: float, watch: Watch) -> None:
@@ -85,13 +88,16 @@ def thresholds(best: Incumbent, watch: Watch) -> Turns[None]:
     flat, kind = best.flat, best.flat.tree.root_kind
     # Each job loses half a cell to rounding, and passes bear less of that the larger the system.
     cells = min(flat.tree.leaves * max(20, flat.tree.leaves / 25) + 200, MOST_CELLS)
-    mix = yield from _best_mix(best, min(cells / 4, 5000), watch)
+    coarse = min(cells / 4, 5000)
+    mix, coarse_loss = yield from _best_mix(best, coarse, watch)
     if is_large := flat.tree.leaves > 150:  # each step may take long, so mend the relaxations' plans on the way
         offer_quick_plan(best)
     blend = yield from persist(watch, partial(_relax, best, mix, cells, watch))
     if is_large:
         offer_quick_plan(best)
     margin = FIRST_MARGIN / flat.tree.leaves * (min(-blend.loss, 1) if kind == PARALLEL else blend.loss)
+    if math.isfinite(coarse_loss):  # what finer cells gained tells how much rounding still hides
+        margin = max(margin, 0.5 * (blend.loss - coarse_loss) / (cells / coarse - 1))
     threshold = -math.inf
     while kind <= PARALLEL and not best.settled and threshold < (known := loss_of_risk(best.risk, kind)):
         threshold = min(blend.loss + margin, known) if 0 < margin < 1e3 * (1 + abs(blend.loss)) else known
