@@ -54,12 +54,12 @@ class Choices:
         else:
             self.laws.append((stacked([part.life for part in parts], counts), rows))
 
-    def _columns(self) -> dict[str, tuple[Ints, Floats]]:
+    def _columns(self) -> dict[str, tuple[np.ndarray, Floats]]:
         uses = list(map(itemgetter(1), self.offers))
         names = list(chain.from_iterable(uses))
         numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
         column = np.fromiter(map(numbers.__getitem__, names), np.intc, len(names))
-        rows = np.repeat(np.arange(len(uses), dtype=np.intc), np.fromiter(map(len, uses), np.intc, len(uses)))
+        rows = np.repeat(np.arange(len(uses)), np.fromiter(map(len, uses), np.intc, len(uses)))
         amounts = np.fromiter(chain.from_iterable(map(dict.values, uses)), float, len(names))
         entries = np.split(np.argsort(column, kind="stable"), np.cumsum(np.bincount(column))[:-1])
         return {name: (rows[own], amounts[own]) for name, own in zip(numbers, entries)}

@@ -63,7 +63,7 @@ def result_of(problem: Problem, best: Incumbent, method: str, watch: Watch, trim
     """`facts` are fields of the Result that replace what the incumbent says."""
     flat = best.flat
     plan = trimmed(flat, best.plan) if trim else best.plan
-    rows = flat.source[plan]
+    rows = flat.source.take(plan)
     acting = rows != problem._choices.start[:-1]
     found = chances(*flat.moves.logs(plan))
     proven = best.proven
@@ -76,7 +76,7 @@ def result_of(problem: Problem, best: Incumbent, method: str, watch: Watch, trim
         "peak_nodes": best.peak_nodes,
         "_schedule": _schedule(best, plan, acting) if flat.crews else {},
     }
-    return Result(problem=problem, _rows=rows[acting], method=method, seconds=watch.seconds, **found, **known | facts)
+    return Result(problem=problem, _rows=rows.compress(acting), method=method, seconds=watch.seconds, **found, **known | facts)
 
 
 def _schedule(best: Incumbent, plan: Ints, acting: np.ndarray) -> dict[int, tuple[int, float]]:

@@ -17,7 +17,7 @@ from selmaint.model.problem import Problem
 
 from .structure.tree import Tree
 
-_UNUSED = np.zeros(0, np.intc), np.zeros(0)
+_UNUSED = np.zeros(0, np.intp), np.zeros(0)
 
 
 class Resource(NamedTuple):
@@ -131,7 +131,8 @@ def flatten(problem: Problem, tree: Tree, watch: Watch, also: str | None = None)
     use, limit, resources = np.zeros((count, len(names))), np.empty(len(names)), []
     for column, name in enumerate(names):
         rows, amounts = choices.columns.get(name, _UNUSED)
-        steps, use[:, column][rows], limit[column] = in_steps(amounts, limits[name])
+        steps, counted, limit[column] = in_steps(amounts, limits[name])
+        use[:, column][rows] = counted
         resources.append(Resource(name, steps))
     hazard, source = problem._hazards, np.arange(count, dtype=np.intc)
     start, owner, crews = choices.start, choices.owner, None

@@ -2,7 +2,11 @@
 
 import numpy as np
 
+from cpython.bytearray cimport PyByteArray_FromStringAndSize
+
 from .support cimport PARALLEL, SERIES, Buffer
+
+cdef object frombuffer = np.frombuffer, INT = np.dtype(np.intc)
 
 
 cdef class Structure:
@@ -21,7 +25,7 @@ cdef class Structure:
 
 
 cdef object exported(Buffer[int]& values):
-    return np.frombuffer(bytearray((<char*>values.at(0))[:values.size() * sizeof(int)]), np.intc)
+    return frombuffer(PyByteArray_FromStringAndSize(<char*>values.at(0), values.size() * sizeof(int)), INT)
 
 
 def tidy(int leaves, const int[::1] kind, const int[::1] need, const int[::1] start, const int[::1] child, int root):

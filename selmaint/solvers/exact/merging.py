@@ -35,7 +35,7 @@ def merge(best: Incumbent, frontiers: Frontiers, watch: Watch) -> Turns[None]:
 
     def record() -> bool:
         if risk_of_loss(knapsack.value, kind) < best.risk:
-            best.offer(frontiers.plan(points[knapsack.picks]))
+            best.offer(frontiers.plan(points.take(knapsack.picks)))
         best.raise_bound(bound_from(frontiers, knapsack.bound, kind))
         return best.settled
 
