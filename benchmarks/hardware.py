@@ -44,7 +44,9 @@ def whole_command() -> float:
 def main() -> None:
     rows = []
     for case in ("nested-10000-1", "nestedbudget-300-1", "plant-10000-1", "grid-5-1", "simulation"):
-        plain, vector, both = apart(case, 1, SELMAINT_NO_SIMD="1"), apart(case, 1), apart(case, 2)
+        # In turns, so that a machine whose speed drifts favours none of the three.
+        turns = [(apart(case, 1, SELMAINT_NO_SIMD="1"), apart(case, 1), apart(case, 2)) for _ in range(5)]
+        plain, vector, both = map(min, zip(*turns))
         rows.append(
             [
                 case,

@@ -145,7 +145,8 @@ def scip(problem: Problem, limit: float) -> Answer:
         model.addCons(quicksum(hazards) <= -1e4 * math.log(problem.target))
     model.setObjective(uses[flat.column(problem.minimize)] if problem.minimize else quicksum(hazards))
     model.hideOutput()
-    model.setParams({"limits/time": limit, "limits/gap": GAP})
+    # Without its NLP solver, which only serves heuristics here, SCIP is quicker and does not crash on large models.
+    model.setParams({"limits/time": limit, "limits/gap": GAP, "nlp/disable": True})
     started = time.perf_counter()
     model.optimize()
     seconds = time.perf_counter() - started

@@ -63,12 +63,14 @@ def apart(solver: str, case: str, limit: float) -> Run:
         try:
             return pool.apply_async(measure, (solver, case, limit)).get(2 * limit + 60)
         except multiprocessing.TimeoutError:
-            return Run(limit, False)
+            return Run(math.nan, False)
 
 
 def cell(run: Run | None, ours: Run, limit: float) -> str:
     if run is None:
         return "-"
+    if math.isnan(run.seconds):
+        return "crashed or hung"
     if not run.proven:
         return f"no proof in {limit:g} s"
     if run.score < ours.score * (1 - 1e-9) and ours.proven:
@@ -79,7 +81,7 @@ def cell(run: Run | None, ours: Run, limit: float) -> str:
 
 
 def ratio(runs: dict[str, Run], limit: float) -> str:
-    peers = [run for solver, run in runs.items() if solver != "selmaint"]
+    peers = [run for solver, run in runs.items() if solver != "selmaint" and not math.isnan(run.seconds)]
     if not peers or not runs["selmaint"].proven:
         return "-"
     quickest = min((run.seconds for run in peers if run.proven), default=None)
