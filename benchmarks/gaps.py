@@ -7,7 +7,7 @@ import selmaint
 from .families import build
 from .output import duration, write_table
 
-CASES = ["grid-6-1", "grid-8-1", "trades-1000-1", "nestedbudget-1000-1", "nestedbudget-3000-1"]
+CASES = ["grid-6-1", "grid-8-1", "trades-1000-1", "nestedbudget-3000-1"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
