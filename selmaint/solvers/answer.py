@@ -76,7 +76,9 @@ def result_of(problem: Problem, best: Incumbent, method: str, watch: Watch, trim
         "peak_nodes": best.peak_nodes,
         "_schedule": _schedule(best, plan, acting) if flat.crews else {},
     }
-    return Result(problem=problem, _rows=rows.compress(acting), method=method, seconds=watch.seconds, **found, **known | facts)
+    return Result(
+        problem=problem, _rows=rows.compress(acting), method=method, seconds=watch.seconds, **found, **known | facts
+    )
 
 
 def _schedule(best: Incumbent, plan: Ints, acting: np.ndarray) -> dict[int, tuple[int, float]]:
