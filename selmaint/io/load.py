@@ -50,8 +50,7 @@ def load(
         raise ProblemError("give either a structure or a fault tree, not both")
     if decimal not in (None, ".", ","):
         raise ProblemError(f"the decimal mark must be '.' or ',', not {shown(decimal)}")
-    only_keys(units or {}, ("age", "time", "cost"), "units")
-    units = {key: unit if key == "cost" else unit_named(unit, f"units.{key}") for key, unit in (units or {}).items()}
+    units = _named_units(units or {})
     path = None if isinstance(source, dict) or hasattr(source, "columns") else path_of(source)
     remarks: list[str] = []
     with collector_paused(), about(path):
@@ -124,10 +123,13 @@ def _take_fault_tree(arguments: dict[str, Any], path: Path, top: str | None, rem
         arguments |= fault_tree_arguments(read_bytes(path), parts, top, None, remarks)
 
 
+def _named_units(units: Any) -> dict[str, str]:
+    only_keys(units, ("age", "time", "cost"), "units")
+    return {key: unit if key == "cost" else unit_named(unit, f"units.{key}") for key, unit in units.items()}
+
+
 def _override_amounts(arguments: dict[str, Any], units: Mapping[str, str], mission: Any, limits: Any) -> None:
-    own = arguments.get("units", {})
-    only_keys(own, ("age", "time", "cost"), "units")
-    own = {key: unit if key == "cost" else unit_named(unit, f"units.{key}") for key, unit in own.items()}
+    own = _named_units(arguments.get("units", {}))
     if clash := [key for key in units if own.get(key, units[key]) != units[key]]:
         raise ProblemError(f"its unit of {clash[0]} is {own[clash[0]]}, not {units[clash[0]]}")
     arguments["units"] = units = {**own, **units}

@@ -96,13 +96,16 @@ def tuning_text(tuning: Tuning) -> str:
     tied = sum(setting.tied for setting in tuning.settings) - 1
     listed = [[*row[:2], *(f"{value:.6g}" for value in row[2:5]), row[5]] for row in rows[: max(10, tied + 3)]]
     fresh = _interval(getattr(tuning.confirmation, tuning.objective))
+    lead = (
+        f"; {tied} of the others cannot be told from the best"
+        if tied
+        else ", and the best is clearly ahead of the others"
+    )
     notes = [
-        f"{len(rows)} settings were tried; {tied or 'none'} of the others cannot be told from the best.",
+        f"{len(rows)} settings were tried{lead}.",
         f"On fresh random numbers, the best gives {objective_title(tuning).lower()} {fresh[0]} ({fresh[1]}), and "
         + ("no runner-up clearly beats it." if tuning.confirmed else "a runner-up beats it: use more runs."),
     ]
-    if not tied:
-        notes[0] = f"{len(rows)} settings were tried, and the best is clearly ahead of the others."
     if tuning.on_edge:
         notes.append("The best is at the edge of what was tried, and a better one may lie beyond.")
     return "\n\n".join([table([header, *listed]), "\n".join(notes), simulation_text(tuning.confirmation)])
