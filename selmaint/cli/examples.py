@@ -9,7 +9,7 @@ from selmaint import examples
 from selmaint.io.files import json_bytes, write_atomically
 from selmaint.io.load import save
 from selmaint.io.problem_file import data_of
-from selmaint.io.sheets import workbook_bytes
+from selmaint.io.tables.sheets import workbook_bytes
 from selmaint.model.checks import ProblemError
 from selmaint.report.terminal import table
 

@@ -12,13 +12,13 @@ from selmaint.model.checks import ProblemError, only_keys, shown
 from selmaint.model.problem import Problem
 from selmaint.model.units import convert, unit_named
 
-from .cells import amount_in
 from .fault_tree import fault_tree_arguments
 from .files import decoded, json_bytes, parsed, path_of, read_bytes, write_atomically
-from .headers import known_headers
 from .problem_file import arguments_from, data_of
-from .sheets import sheet_from_file, sheet_from_frame
-from .table import table_arguments
+from .tables.cells import amount_in
+from .tables.components import table_arguments
+from .tables.headers import known_headers
+from .tables.sheets import sheet_from_file, sheet_from_frame
 
 TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
 Source = str | os.PathLike[str]

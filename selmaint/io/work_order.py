@@ -7,12 +7,12 @@ from selmaint.model.problem import Problem
 from selmaint.model.result import Job, Plan
 from selmaint.model.units import UNITS, convert
 
-from .cells import amount_in, decimal_marks, is_blank
 from .files import decoded, parsed, path_of, read_bytes
-from .headers import split_header
 from .load import Source, about
-from .sheets import Sheet, sheet_from_file, sheet_from_frame, text_of
-from .table import refuse
+from .tables.cells import amount_in, decimal_marks, is_blank
+from .tables.components import refuse
+from .tables.headers import split_header
+from .tables.sheets import Sheet, sheet_from_file, sheet_from_frame, text_of
 
 _HEADERS = {"component": "component", "tag": "component", "name": "component"}
 _HEADERS |= {key: key for key in ("action", "crew", "start")}

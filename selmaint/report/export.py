@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from selmaint.io.files import check_not_input, json_bytes, path_of, write_atomically
 from selmaint.io.load import Source
-from selmaint.io.sheets import csv_bytes, workbook_bytes
+from selmaint.io.tables.sheets import csv_bytes, workbook_bytes
 from selmaint.io.work_order import work_order_rows
 from selmaint.model.checks import ProblemError, shown
 from selmaint.model.problem import Problem

@@ -10,9 +10,9 @@ from selmaint.model.checks import ProblemError, number, positive, shown
 from selmaint.model.component import Component
 from selmaint.model.units import HOURS, UNITS, convert
 
+from ..problem_file import component_from
 from .cells import amount_in, answer_in, decimal_marks, is_blank, is_working
 from .headers import AGES, EFFECTS, NOTE, Column, columns_of
-from .problem_file import component_from
 from .sheets import Sheet, Unreadable, text_of
 from .subsystems import Member, structure_of
 

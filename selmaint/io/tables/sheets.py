@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from selmaint.model.checks import ProblemError, hint, shown
 
-from .files import LARGEST_FILE, decoded
+from ..files import LARGEST_FILE, decoded
 
 HEADER_WITHIN = 50  # rows
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
