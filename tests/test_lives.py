@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -68,3 +69,49 @@ def test_fitted_models_are_taken_as_they_are(library):
 def test_what_is_no_usable_life_is_refused(life, message):
     with pytest.raises(ProblemError, match=f"component 'a'.*{message}"):
         chance(life)
+
+
+def test_a_scipy_life_of_several_parts_is_refused():
+    with pytest.raises(ProblemError, match="array as a parameter"):
+        chance(stats.weibull_min([2, 3], scale=100))
+
+
+def test_a_histogram_is_a_life():
+    life = stats.rv_histogram(([1, 1], [0, 50, 100]), density=False)
+    assert chance(life).reliability == pytest.approx(0.3 / 0.7)
+
+
+def test_a_beta_life_ends_at_1():
+    life = pytest.importorskip("reliability.Distributions").Beta_Distribution(2, 3)
+    assert chance(life, 0.5, 2).reliability == 0
+    with pytest.raises(ProblemError, match="no chance of reaching the age 30"):
+        chance(life)
+
+
+@pytest.mark.parametrize("fitter", ["KaplanMeierFitter", "NelsonAalenFitter", "GeneralizedGammaFitter"])
+def test_a_mission_that_a_fit_says_nothing_about_is_refused(fitter):
+    life = getattr(pytest.importorskip("lifelines"), fitter)().fit(FAILURES, FAILURES < 150)
+    assert 0.5 < chance(life).reliability < 0.9
+    with pytest.raises(ProblemError, match="says nothing about the age 9040"):
+        chance(life, 9000)
+
+
+@pytest.mark.parametrize("library", ["surpyval", "reliability"])
+def test_a_new_part_may_be_dead_on_arrival(library):
+    module, data = pytest.importorskip(library), np.append(FAILURES, np.zeros(15))
+    if library == "surpyval":
+        life = module.Weibull.fit(data, zi=True)
+    else:
+        life = module.Fitters.Fit_Weibull_ZI(failures=data, show_probability_plot=False, print_results=False)
+    assert chance(life, 0, 1).reliability == pytest.approx(0.8, abs=1e-3)
+    assert solve(Problem([Component("a", life, age=30, replace=1)], "a", mission=10)).actions == ()
+
+
+@pytest.mark.parametrize(
+    "age", [pd.Timedelta(days=30), np.timedelta64(720, "h"), np.timedelta64(30 * 86400 * 10**9, "ns")]
+)
+def test_an_age_may_be_a_length_of_time(age):
+    parts = [Component("a", Weibull(shape=2, scale=100), age=age)]
+    assert Problem(parts, "a", mission=1, units={"age": "day"}).components[0].age == 30
+    with pytest.raises(ProblemError, match="needs a unit"):
+        Problem(parts, "a", mission=1)

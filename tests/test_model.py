@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import selmaint
@@ -149,3 +150,18 @@ def test_importing_and_solving_load_only_numpy():
 
 def test_every_public_name_exists():
     assert all(hasattr(selmaint, name) for name in selmaint.__all__)
+
+
+def test_numbered_nodes_are_not_the_links_with_those_numbers():
+    graph = nx.Graph()
+    for number, ends in enumerate([(1, 2), (1, 3), (2, 4), (3, 4)], 1):
+        graph.add_edge(*ends, component=str(number))
+    graph.add_edge(4, 5, component=math.nan)
+    parts = [Component(name, reliability=0.9) for name in "1234"]
+    problem = Problem(parts, "net", blocks={"net": Network.from_networkx(graph, 1, 5)})
+    assert evaluate(problem).reliability == pytest.approx(0.9639)
+
+
+def test_short_floats_count_by_their_digits():
+    parts = [Component(f"p{i}", reliability=1, working=False, repair=np.float32(i / 10)) for i in (1, 2)]
+    assert solve(Problem(parts, "p1 * p2", limits={"time": 0.3})).reliability == 1

@@ -6,6 +6,8 @@ from difflib import get_close_matches
 from numbers import Real
 from typing import Any, NoReturn
 
+import numpy as np
+
 # Far beyond any real amount or age, and small enough that sums cannot overflow.
 LARGEST = 1e150
 
@@ -54,11 +56,16 @@ def number(value: Any, what: str, least: float = 0, most: float = LARGEST) -> fl
     if type(value) is not float and type(value) is not int:
         if value is None:
             raise ProblemError(f"{what} is missing")
-        if isinstance(value, bool) or not (isinstance(value, Real) or type(value).__name__ == "Decimal"):
+        if isinstance(value, bool | np.timedelta64) or not (
+            isinstance(value, Real) or type(value).__name__ == "Decimal"
+        ):
             raise ProblemError(f"{what} must be a number, not {shown(value)}")
-        value = float(value)
+        # A short float goes by its digits, so that 0.1 stays 0.1.
+        value = float(str(value) if isinstance(value, np.float32 | np.float16) else value)
     if least <= value <= most:
         return value
+    if LARGEST < abs(value) < math.inf:
+        raise ProblemError(f"{what} is beyond {LARGEST:g}, which is selmaint's limit")
     if value != value or abs(value) > LARGEST:
         raise ProblemError(f"{what} must be a finite number, not {shown(value)}")
     allowed = f"at least {least:g}" if most == LARGEST else f"from {least:g} to {most:g}"

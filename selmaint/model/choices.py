@@ -9,7 +9,7 @@ import numpy as np
 
 from .checks import ProblemError
 from .component import Component, Offer
-from .life import Floats, Ints, Life, stacked
+from .life import Floats, Foreign, Ints, Life, stacked
 
 
 class Choices:
@@ -84,5 +84,11 @@ class Choices:
         if np.isnan(hazard).any():
             row = int(np.isnan(hazard).argmax())
             name = self.components[self.owner[row]].name
-            raise ProblemError(f"component {name!r}: its life gives no chance of reaching the age {self.age[row]:g}")
+            life, age = self.components[self.owner[row]].life, self.age[row]
+            if isinstance(life, Foreign) and not np.all(life._knows(np.array([end := age + (mission or 0)]))):
+                raise ProblemError(
+                    f"component {name!r}: its fitted life says nothing about the age {end:g}, which the mission "
+                    "reaches; fit a law such as the Weibull"
+                )
+            raise ProblemError(f"component {name!r}: its life gives no chance of reaching the age {age:g}")
         return hazard

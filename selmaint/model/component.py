@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from .checks import EMPTY, Frozen, ProblemError, amounts, flag, hint, label, number, shown
 from .life import Foreign, as_life
+from .units import is_span
 
 Uses = Mapping[str, float]
 _set = object.__setattr__
@@ -113,7 +114,8 @@ class Component:
             _set(self, key, number(getattr(self, key), key, 0, 1))
         else:
             _set(self, "life", as_life(self.life))
-        _set(self, "age", number(self.age, "age"))
+        if not is_span(self.age):  # which the problem converts, since it has the unit
+            _set(self, "age", number(self.age, "age"))
         _set(self, "working", flag(self.working, "working"))
         if self.notes is not EMPTY:
             plain = isinstance(self.notes, Mapping) and all(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import islice
 from typing import NoReturn
 
@@ -30,6 +31,8 @@ class Expression:
         self.tokens: list[str] = _TOKEN.findall(text)
 
     def names(self) -> list[str]:
+        if "atleast" not in self.text:
+            return [_name(token) for token in self.tokens if token not in _SIGNS]
         return [
             _name(token)
             for i, token in enumerate(self.tokens)
@@ -47,6 +50,10 @@ class Expression:
 
     def build(self, node_of: Callable[[str], int], gate: Callable[[int, int, list[int]], int]) -> int:
         """Call `gate(kind, need, children)` for each gate, inner ones first. Returns the outermost node."""
+        signs, names = set(self.tokens[1::2]), self.tokens[::2]
+        if signs in ({"+"}, {"*"}) and len(self.tokens) % 2 and _SIGNS.isdisjoint(names):
+            with suppress(ProblemError):  # a plain list, as most blocks are; a fault is found again below
+                return gate(SERIES if "*" in signs else PARALLEL, 0, [node_of(_name(name)) for name in names])
         tokens = [*self.tokens, ""]
         factors: list[int] = []
         terms: list[int] = []

@@ -1,5 +1,6 @@
 """Life laws. Each gives the hazard that a part of some age accumulates over a mission."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -11,6 +12,7 @@ from .checks import LARGEST, ProblemError, number, positive, shown
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intc]
+CLIPPED_HAZARD = 80  # lifelines holds a survival at 1e-35, which is a hazard of 80.6
 
 
 class Life:
@@ -148,6 +150,30 @@ class Foreign(Life):
 
     model: Any
 
+    def _hazard(self, age: Floats, length: float) -> Floats:
+        """A new part has not yet shown that it is not dead on arrival. NaN where the model says nothing."""
+        hazard = Life._hazard(self, age, length)
+        if not age.all():
+            hazard = np.where(age == 0, hazard + self._dead_on_arrival(), hazard)
+        return np.where(self._knows(age + length), hazard, np.nan)
+
+    def _dead_on_arrival(self) -> float:
+        """A normal life also fails before 0, but that stands for no real part."""
+        model = self.model
+        share = getattr(model, "f0", None) or getattr(getattr(model, "distribution", model), "ZI", None) or 0
+        return -math.log1p(-share) if share < 1 else math.inf
+
+    def _knows(self, age: Floats) -> Any:
+        """A fit without a formula ends at its last observation, and lifelines clips the tail of its gamma."""
+        model, kind = self.model, type(self.model).__name__
+        if kind == "GeneralizedGammaFitter":
+            return self._cumulative(age) < CLIPPED_HAZARD
+        if kind == "NonParametric":
+            return age <= np.max(model.x)
+        if hasattr(model, "survival_function_at_times") and not hasattr(model, "params_"):
+            return age <= np.max(model.timeline[np.isfinite(model.timeline)])
+        return True
+
     def _cumulative(self, age: Floats) -> Floats:
         # Each age once and in order: some libraries sort what they are given, or insist on it.
         ages, place = np.unique(age, return_inverse=True)
@@ -169,18 +195,22 @@ class Foreign(Life):
                 return model.cumulative_hazard_at_times(ages)
             except NotImplementedError:
                 return -np.log(model.survival_function_at_times(ages))
-        return getattr(model, "distribution", model).CHF(xvals=ages, show_plot=False)  # reliability
+        model = getattr(model, "distribution", model)  # reliability, whose Beta refuses what lies past its end
+        return model.CHF(xvals=np.minimum(ages, 1) if getattr(model, "name", "") == "Beta" else ages, show_plot=False)
 
 
 def as_life(model: Any) -> Life:
     """One of our laws as it is, or another library's model once it has answered."""
     if isinstance(model, Life):
         return model
-    if hasattr(model, "freeze") and hasattr(model, "logsf"):
+    if any(np.ndim(value) for value in (*getattr(model, "args", ()), *getattr(model, "kwds", {}).values())):
+        raise ProblemError("a scipy.stats life must describe one part, and this one has an array as a parameter")
+    if hasattr(model, "freeze") and hasattr(model, "logsf") and type(model).__name__ != "rv_histogram":
         raise ProblemError("a scipy.stats life must be frozen with its parameters, as in weibull_min(2, scale=100)")
     life = Foreign(model)
     try:
         with np.errstate(all="ignore"):
+            life._cumulative(np.array([0.0, 0.5, 1.0]))
             life._cumulative(np.array([0.0, 1.0]))
     except ProblemError:
         raise

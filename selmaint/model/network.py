@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from .checks import ProblemError, flag, hint, label, shown
@@ -11,6 +11,13 @@ from .checks import ProblemError, flag, hint, label, shown
 
 def _node(value: Any, what: str) -> str:
     return str(value) if isinstance(value, Integral) and not isinstance(value, bool) else label(value, what)
+
+
+def _link_name(value: Any) -> Any:
+    """As it comes from a DataFrame: a missing one is NaN, and then whole numbers are floats."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return None if value != value else f"{float(value):.0f}" if float(value).is_integer() else value
+    return None if type(value).__name__ == "NAType" else value
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +57,11 @@ class Network:
 
     @classmethod
     def from_networkx(cls, graph: Any, source: Any, target: Any, *, attribute: str = "component") -> "Network":
-        """Any networkx graph. An edge's `attribute` names what it fails with; nodes go by `str(node)`."""
+        """Any networkx graph. An edge's `attribute` names what it fails with.
+
+        Nodes go by `str(node)`, and one named like a component fails with it; but numbered nodes are kept apart
+        from links that have the same numbers.
+        """
         if len({str(node) for node in graph}) < len(graph):
             raise ProblemError("two nodes of the graph have the same name as text")
         edges = list(graph.edges(data=True))
@@ -58,8 +69,13 @@ class Network:
             for key in ("name", "label"):
                 if any(key in data for *_, data in edges):
                     raise ProblemError(f"no edge has the attribute {attribute!r}; did you mean attribute={key!r}?")
-        links = [(str(a), str(b), data.get(attribute)) for a, b, data in edges]
-        return cls(str(source), str(target), links, directed=graph.is_directed())
+        parts = [_link_name(data.get(attribute)) for *_, data in edges]
+        # Numbered nodes beside links with the same numbers would be taken for those components.
+        clash = not {str(node) for node in graph if not isinstance(node, str)}.isdisjoint(map(str, parts))
+        names = {str(node): f"node {node}" if clash and not isinstance(node, str) else str(node) for node in graph}
+        links = [(names[str(a)], names[str(b)], part) for (a, b, _), part in zip(edges, parts)]
+        ends = (names.get(str(end), str(end)) for end in (source, target))
+        return cls(next(ends), next(ends), links, directed=graph.is_directed())
 
     def _nodes(self) -> dict[str, None]:
         return dict.fromkeys(node for link in self.links for node in link[:2])

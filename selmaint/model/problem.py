@@ -1,6 +1,7 @@
 """A system, its break and its next mission."""
 
 import copy
+import dataclasses
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from difflib import SequenceMatcher
@@ -14,7 +15,7 @@ from .component import Component
 from .life import Floats
 from .network import Network
 from .structure import Graph
-from .units import HOURS, unit_named
+from .units import HOURS, in_unit, is_span, unit_named
 
 MOST_COMPONENTS = 1_000_000
 MOST_CREWS = 1_000_000
@@ -26,7 +27,8 @@ class Problem:
 
     `limits` has the most of each resource; `time` is the break. With `minimize` and `target`, the aim
     is the least of that resource that reaches that reliability. With `crews`, each crew has the whole
-    break, and a job is not split. `remarks` say how a file was understood; they are not saved.
+    break, and a job is not split. `remarks` say how a file was understood, and `warnings` what
+    was guessed that could change the plan; neither is saved.
     """
 
     components: Sequence[Component]
@@ -40,6 +42,7 @@ class Problem:
     crews: int | None = None
     units: Mapping[str, str] = field(default_factory=dict)
     remarks: Sequence[str] = field(default=(), compare=False)
+    warnings: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         self._inputs: tuple[str, ...]  # the files it was read from, which no output may replace
@@ -91,8 +94,15 @@ class Problem:
                 raise ProblemError(f"component {place + 1} must be a Component, not {shown(part)}")
             if index.setdefault(part.name, place) != place:
                 raise ProblemError(f"components {index[part.name] + 1} and {place + 1} are both named {part.name!r}")
+        if not set(map(type, map(attrgetter("age"), parts))) <= {int, float}:
+            parts = tuple(map(self._with_plain_age, parts))
         resources = dict.fromkeys(chain.from_iterable(_uses_of(parts)))
         self._set(components=parts, _index=index, _resources=resources, _choices=Choices(parts))
+
+    def _with_plain_age(self, part: Component) -> Component:
+        if not is_span(part.age):
+            return part
+        return dataclasses.replace(part, age=in_unit(part.age, "age", self.units, f"component {part.name!r}: age"))
 
     def _take_structure(self) -> None:
         if not isinstance(self.blocks, Mapping):
@@ -106,6 +116,8 @@ class Problem:
         self._set(blocks=Frozen(self.blocks), _graph=graph)
 
     def _take_settings(self) -> None:
+        if is_span(self.mission):
+            self._set(mission=in_unit(self.mission, "age", self.units, "mission"))
         if self.mission is not None or self._choices.laws:
             self._set(mission=positive(self.mission, "mission"))
         if not isinstance(self.limits, Mapping):

@@ -78,6 +78,7 @@ class Plan:
             "log_reliability": self.log_reliability if self.log_reliability > -math.inf else None,
             "actions": [_job_data(name, offer.action, offer.uses, when) for name, offer, when in self._work()],
             "used": dict(self.used),
+            "warnings": list(self.problem.warnings),
         }
 
     def _headline(self) -> str:
@@ -94,7 +95,8 @@ class Plan:
             + [f"{getattr(job, key) or 0:g}" for key in when]
             for job in self.actions
         ]
-        return html_table(self._headline(), ["component", "action", *resources, *when], rows)
+        warnings = "".join(f"<p>Warning: {escape(warning)}</p>" for warning in self.problem.warnings)
+        return html_table(self._headline(), ["component", "action", *resources, *when], rows) + warnings
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -132,7 +134,8 @@ class Result(Plan):
 
     def _headline(self) -> str:
         gap = f", gap {self.gap:.2%}" if self.gap else ""
-        return f"{self.status}{gap}, {super()._headline()}"
+        guesses = f", {len(self.problem.warnings)} warnings" if self.problem.warnings else ""
+        return f"{self.status}{gap}, {super()._headline()}{guesses}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,7 +152,7 @@ class Tradeoff:
 
     def to_dict(self) -> dict[str, Any]:
         points = [{"amount": amount, **result.to_dict()} for amount, result in zip(self.amounts, self.results)]
-        return {"over": self.over, "complete": self.complete, "points": points}
+        return {"over": self.over, "complete": self.complete, "points": points, "warnings": points[0]["warnings"]}
 
     def __repr__(self) -> str:
         return f"<Tradeoff: reliability against {self.over}, {len(self.amounts)} points>"
