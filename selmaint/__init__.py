@@ -1,7 +1,8 @@
 """Selective maintenance: the repairs that fit the break and make the next mission most reliable."""
 
 from .examples import example
-from .io.load import load, save
+from .io.load import load
+from .io.problem_file import save
 from .io.work_order import load_plan
 from .model.checks import ProblemError
 from .model.component import Action, Component

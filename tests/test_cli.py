@@ -166,3 +166,16 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_gives_the_best_plan(tmp_path):
     os.close(screen)
     assert (process.returncode, result["status"], result["stopped"]) == (0, "feasible", "interrupt")
     assert result["bound"] > result["reliability"] > 0
+
+
+def test_any_character_goes_into_a_workbook(run):
+    part = {"name": "a\ufffe", "reliability": 1, "working": False, "repair_time": 1, "notes": {"Room": "\ud800"}}
+    Path("odd.json").write_text(json.dumps({"structure": "a\ufffe", "components": [part]}))
+    run("solve", "odd.json", "--json", "-o", "plan.xlsx")
+    assert [cell.value for cell in openpyxl.load_workbook("plan.xlsx").active[2]] == ["a\ufffd", "repair", 1, "\ufffd"]
+
+
+def test_a_report_without_matplotlib_says_what_to_install(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    run("solve", "paper-4", "-o", "plan.html", status=2)
+    assert "pip install matplotlib" in run.errors

@@ -12,18 +12,19 @@ from selmaint.model.checks import ProblemError
 from .console import tell
 from .examples import example
 from .planning import evaluate, fleet, solve, tradeoff
+from .reading import check
 from .studies import simulate, tune
 
 
 @click.group(
-    commands=[solve, evaluate, tradeoff, simulate, tune, fleet, example],
+    commands=[solve, check, evaluate, tradeoff, simulate, tune, fleet, example],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="selmaint")
 def selmaint() -> None:
     """Choose the repairs that fit the break and make the next mission most reliable.
 
-    FILE is a problem file (JSON, TOML), a component table (CSV, TSV, xlsx), a fault tree (XML), or
+    FILE is a problem file (JSON, TOML), a component table (CSV, TSV, xlsx, xls, ods), a fault tree (XML), or
     the name of an example. Try: selmaint solve paper-28s
     """
 
@@ -33,7 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return selmaint.main(arguments, "selmaint", standalone_mode=False) or 0
+        # Click would expand the * in --structure a*b as a wildcard on Windows.
+        return selmaint.main(arguments, "selmaint", standalone_mode=False, windows_expand_args=False) or 0
     except click.ClickException as error:
         error.show()
     except ProblemError as error:

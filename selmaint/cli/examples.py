@@ -7,9 +7,8 @@ import click
 
 from selmaint import examples
 from selmaint.io.files import json_bytes, write_atomically
-from selmaint.io.load import save
-from selmaint.io.problem_file import data_of
-from selmaint.io.tables.sheets import workbook_bytes
+from selmaint.io.problem_file import data_of, save
+from selmaint.io.tables.writing import workbook_bytes
 from selmaint.model.checks import ProblemError
 from selmaint.report.terminal import table
 

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from selmaint.examples import NAMES, example
-from selmaint.io.load import collector_paused, load
+from selmaint.io.load import Reading, collector_paused, read
 from selmaint.io.problem_file import data_of
 from selmaint.model.checks import ProblemError
 from selmaint.model.problem import Problem
@@ -37,19 +37,26 @@ problem_flags = together(
     click.option("--limit", multiple=True, metavar="NAME=AMOUNT", help="The limit on any resource."),
     click.option("--crews", type=int, help="Equal crews, each with the whole break."),
     click.option("--minimize", metavar="RESOURCE", help="Use the least of this that reaches --target."),
-    click.option("--target", type=float, help="The reliability to reach, from 0 to 1."),
+    click.option("--target", metavar="CHANCE", help="The reliability to reach, such as 0.95 or 95%."),
     click.option("--require", multiple=True, metavar="PART=ACTION", help="Work that is already decided."),
     click.option("--forbid", multiple=True, metavar="PART", help="A part that gets no work."),
     click.option("--structure", metavar="EXPRESSION", help="The structure, such as 'a * (b + c)'."),
-    click.option("--fault-tree", type=Path, metavar="XML", help="Take the structure from an Open-PSA fault tree."),
+    click.option(
+        "--fault-tree", type=Path, multiple=True, metavar="XML", help="Take the structure from an Open-PSA fault tree."
+    ),
     click.option("--top", metavar="GATE", help="The fault tree's top event, if it has several."),
     click.option("--age-unit", metavar="UNIT", help="Unit of ages and the mission, if the file names none."),
     click.option("--time-unit", metavar="UNIT", help="Unit of work and the break, if the file names none."),
     click.option("--column", multiple=True, metavar="HEADER=KEY", help="What one of a table's own headers means."),
+    click.option("--word", multiple=True, metavar="WORD=MEANING", help="What a status of your own means."),
+    click.option("--as-of", metavar="DATE", help="The day of the break, for ages given as dates."),
+    click.option("--dates", metavar="ORDER", help="dmy or mdy, where the dates do not show it."),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet to read."),
     click.option("--decimal", metavar="MARK", help="A table's decimal mark, '.' or ','."),
     click.option("--encoding", metavar="NAME", help="The file's text encoding, such as cp1250."),
+    click.option("--strict", is_flag=True, help="Refuse a file that can be read only with a warning."),
 )
+file_argument = click.argument("file", nargs=-1, required=True)
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 worker_flags = together(
     click.option("--workers", type=int, help="Local threads to use.  [default: one a core]"),
@@ -64,9 +71,17 @@ def output_flags(what: str) -> Callable[[Command], Command]:
     return together(json_flag, flag)
 
 
-def problem_from(file: str, flags: dict[str, Any]) -> Problem:
-    """`flags` are the values of `problem_flags`. Says on standard error how the file was understood."""
-    flags = dict(flags)
+def problem_from(files: Sequence[str], flags: dict[str, Any]) -> Problem:
+    """Says on standard error how the file was understood."""
+    problem = reading_from(files, flags).problem
+    if problem.remarks:
+        tell("\n".join(problem.remarks) + "\n")
+    return problem
+
+
+def reading_from(files: Sequence[str], flags: dict[str, Any]) -> Reading:
+    """`flags` are the values of `problem_flags`. Only a fault tree may come in several files."""
+    flags = {**flags, "fault_tree": flags["fault_tree"] or None}
     limits = _pairs(flags.pop("limit"), "--limit", "NAME=AMOUNT")
     for resource, flag, amount in (("time", "--break", flags.pop("stop")), ("cost", "--budget", flags.pop("budget"))):
         if amount is not None and limits.setdefault(resource, amount) != amount:
@@ -74,9 +89,12 @@ def problem_from(file: str, flags: dict[str, Any]) -> Problem:
     units = {key: unit for key in ("age", "time") if (unit := flags.pop(f"{key}_unit")) is not None}
     columns = _pairs(flags.pop("column"), "--column", "HEADER=KEY")
     required, forbidden = _pairs(flags.pop("require"), "--require", "PART=ACTION"), flags.pop("forbid")
-    source = data_of(example(file)) if file in NAMES and not Path(file).exists() else file
+    words = _pairs(flags.pop("word"), "--word", "WORD=MEANING")
+    is_example = len(files) == 1 and files[0] in NAMES and not Path(files[0]).exists()
+    source = data_of(example(files[0])) if is_example else list(files)
     with collector_paused():
-        problem = load(source, limits=limits, units=units, columns=columns, **flags)
+        reading = read(source, limits=limits, units=units, columns=columns, words=words, **flags)
+        problem = reading.problem
         if len(problem.components) > 10_000:
             gc.freeze()  # it lives as long as the command, so the collector need never walk it
     if required or forbidden:
@@ -85,9 +103,7 @@ def problem_from(file: str, flags: dict[str, Any]) -> Problem:
             index = problem._number_of(name)
             parts[index] = replace(parts[index], require=required.get(name), forbid=name in forbidden)
         problem = problem.replace(components=parts)
-    if problem.remarks:
-        tell("\n".join(problem.remarks) + "\n")
-    return problem
+    return replace(reading, problem=problem)
 
 
 def _pairs(values: Sequence[str], flag: str, form: str) -> dict[str, str]:

@@ -1,21 +1,23 @@
 """The commands about one break: solve, evaluate, tradeoff and fleet."""
 
+import glob
 import json
 import math
+import os
 from pathlib import Path
 from typing import Any
 
 import click
 
 import selmaint
+from selmaint.io.amounts import quantity
 from selmaint.io.files import check_not_input
-from selmaint.io.load import quantity
 from selmaint.report.phrases import chance
 from selmaint.report.terminal import plan_text, table, tradeoff_text
 from selmaint.solvers.methods import MEMORY, METHODS
 
 from .console import check_outputs, deliver, interruption, progress_bar, tell
-from .options import cluster, json_flag, output_flags, problem_flags, problem_from, worker_flags
+from .options import cluster, file_argument, json_flag, output_flags, problem_flags, problem_from, worker_flags
 
 TIMEOUT = 60
 _PLAN_FILES = "a work order (.xlsx, .csv, .json) or a report page (.html)"
@@ -34,7 +36,7 @@ def _seconds(timeout: float | None, method: str = "auto") -> float | None:
 
 
 @click.command()
-@click.argument("file")
+@file_argument
 @problem_flags
 @method_flag
 @timeout_flag
@@ -43,7 +45,7 @@ def _seconds(timeout: float | None, method: str = "auto") -> float | None:
 @click.option("--iterations", type=int, help="For the method tabu.  [default: 1000]")
 @click.option("--tenure", type=int, help="For the method tabu.  [default: 7]")
 @output_flags(_PLAN_FILES)
-def solve(file: str, method: str, timeout: float | None, as_json: bool, outputs: list[Path], **flags: Any) -> int:
+def solve(file: list[str], method: str, timeout: float | None, as_json: bool, outputs: list[Path], **flags: Any) -> int:
     """Find the best plan. Ctrl-C gives the best so far."""
     settings = {key: flags.pop(key) for key in ("memory", "threads", "iterations", "tenure")}
     problem = problem_from(file, flags)
@@ -63,11 +65,11 @@ def solve(file: str, method: str, timeout: float | None, as_json: bool, outputs:
 
 
 @click.command()
-@click.argument("file")
+@file_argument
 @click.option("--plan", type=Path, metavar="PATH", help="A work order (.xlsx, .csv) or a result (.json).")
 @problem_flags
 @output_flags(_PLAN_FILES)
-def evaluate(file: str, plan: Path | None, as_json: bool, outputs: list[Path], **flags: Any) -> None:
+def evaluate(file: list[str], plan: Path | None, as_json: bool, outputs: list[Path], **flags: Any) -> None:
     """Score a plan of your own, or the system as it stands."""
     problem = problem_from(file, flags)
     check_outputs(selmaint.Evaluation, outputs, problem)
@@ -82,7 +84,7 @@ def evaluate(file: str, plan: Path | None, as_json: bool, outputs: list[Path], *
 
 
 @click.command()
-@click.argument("file")
+@file_argument
 @click.option("--over", default="time", metavar="RESOURCE", show_default=True, help="The resource to vary.")
 @click.option("--from", "low", metavar="AMOUNT", help="Where the curve starts.  [default: 0]")
 @click.option("--to", "high", metavar="AMOUNT", help="Where it ends.  [default: where more buys nothing]")
@@ -92,7 +94,7 @@ def evaluate(file: str, plan: Path | None, as_json: bool, outputs: list[Path], *
 @memory_flag
 @output_flags("a table (.xlsx, .csv, .json) or a plot (.png, .svg, .pdf)")
 def tradeoff(
-    file: str, over: str, low: str | None, high: str | None, as_json: bool, outputs: list[Path], **flags: Any
+    file: list[str], over: str, low: str | None, high: str | None, as_json: bool, outputs: list[Path], **flags: Any
 ) -> None:
     """Trace the best reliability against the break's length, or cost."""
     points, timeout, memory = (flags.pop(key) for key in ("points", "timeout", "memory"))
@@ -125,9 +127,11 @@ def fleet(
 ) -> int:
     """Solve many files side by side. One bad file does not lose the others."""
     answers: dict[str, Any] = {}
+    if os.name == "nt":  # whose shells leave wildcards to the program
+        files = [match for file in files for match in glob.glob(file) or [file]]
     for file in files:
         try:
-            answers[file] = problem_from(file, flags)
+            answers[file] = problem_from([file], flags)
         except selmaint.ProblemError as error:
             answers[file] = error
     problems = {file: problem for file, problem in answers.items() if isinstance(problem, selmaint.Problem)}
@@ -147,6 +151,9 @@ def fleet(
     else:
         rows = [[file, result.status, chance(result), len(result.actions)] for file, result in results.items()]
         click.echo(table([["File", "Status", "Reliability", "Jobs"], *rows]))
+    for file, result in results.items() if not as_json else ():
+        for warning in result.problem.warnings:
+            tell(f"Warning: {file}: {warning}")
     for file in answers.keys() - results.keys():
         tell(f"Error: {file}: {str(answers[file]).removeprefix(f'{file}: ')}")
     return (

@@ -7,12 +7,12 @@ import click
 import numpy as np
 
 import selmaint
-from selmaint.io.load import quantity
+from selmaint.io.amounts import quantity
 from selmaint.report.terminal import simulation_text, tuning_text
 from selmaint.simulation.runs import POLICIES
 
 from .console import check_outputs, deliver, progress_bar
-from .options import cluster, output_flags, problem_flags, problem_from, together, worker_flags
+from .options import cluster, file_argument, output_flags, problem_flags, problem_from, together, worker_flags
 
 _STUDY = ("cycles", "runs", "seed", "policy", "breakdown_cost", "downtime_cost", "workers")
 study_flags = together(
@@ -34,10 +34,10 @@ def _study_settings(flags: dict[str, Any]) -> dict[str, Any]:
 
 
 @click.command()
-@click.argument("file")
+@file_argument
 @study_flags
 @output_flags("the result (.json)")
-def simulate(file: str, scheduler: str | None, as_json: bool, outputs: list[Path], **flags: Any) -> None:
+def simulate(file: list[str], scheduler: str | None, as_json: bool, outputs: list[Path], **flags: Any) -> None:
     """Simulate many breaks and missions in sequence."""
     settings = _study_settings(flags)
     problem = problem_from(file, flags)
@@ -48,7 +48,7 @@ def simulate(file: str, scheduler: str | None, as_json: bool, outputs: list[Path
 
 
 @click.command()
-@click.argument("file")
+@file_argument
 @click.option(
     "--objective", type=click.Choice(["availability", "cost_rate"]), default="availability", show_default=True
 )
@@ -56,7 +56,9 @@ def simulate(file: str, scheduler: str | None, as_json: bool, outputs: list[Path
 @click.option("--breaks", metavar="LENGTHS", help="Such as 4,8,12 or 2..24.  [default: a search]")
 @study_flags
 @output_flags("a table (.xlsx, .csv, .json) or a plot (.png, .svg, .pdf)")
-def tune(file: str, objective: Any, scheduler: str | None, as_json: bool, outputs: list[Path], **flags: Any) -> None:
+def tune(
+    file: list[str], objective: Any, scheduler: str | None, as_json: bool, outputs: list[Path], **flags: Any
+) -> None:
     """Find how long to run and how long to stop."""
     settings, missions, breaks = _study_settings(flags), flags.pop("missions"), flags.pop("breaks")
     problem = problem_from(file, flags)

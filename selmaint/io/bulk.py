@@ -5,7 +5,7 @@ greatest values pass the usual checks. Anything unusual is left to those checks,
 """
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from itertools import repeat
 from typing import Any
@@ -27,7 +27,7 @@ def components_from(entries: list[Any], read: Reader) -> list[Component]:
         if len(places) >= FEWEST and "name" in keys:
             columns = dict(zip(keys, zip(*(entries[place].values() for place in places))))
             if model := _model_of(columns, read):
-                built.update(zip(places, _copies(model, columns)))
+                built.update(zip(places, copies_of(model, columns)))
     return [built.get(place) or read(entry, place + 1) for place, entry in enumerate(entries)]
 
 
@@ -49,18 +49,24 @@ def _model_of(columns: dict[str, Sequence[Any]], read: Reader) -> Component | No
         return None
 
 
-def _copies(model: Component, columns: dict[str, Sequence[Any]]) -> list[Component]:
+def copies_of(model: Component, columns: Mapping[str, Sequence[Any]]) -> list[Component]:
     count, values = len(columns["name"]), dict[str, Iterable[Any]](columns)
     if model.life:
-        values["life"] = _stamped(model.life, columns, count)
+        values["life"] = stamped(model.life, columns, count)
     for work in ("repair", "replace", "replace_failed"):
         if uses := getattr(model, work):
-            amounts = zip(*(columns[f"{work}_{resource}"] for resource in uses))
-            values[work] = map(Frozen, map(zip, repeat(tuple(uses)), amounts))
-    return _stamped(model, values, count)
+            values[work] = shared_uses({resource: columns[f"{work}_{resource}"] for resource in uses})
+    return stamped(model, values, count)
 
 
-def _stamped(model: Any, values: Any, count: int) -> list[Any]:
+def shared_uses(amounts: Mapping[str, Sequence[float]]) -> list[Frozen]:
+    """Each row's amounts by resource. Equal rows share one mapping, as nothing can change it."""
+    rows = list(zip(*amounts.values()))
+    distinct = set(rows)
+    return list(map(dict(zip(distinct, map(Frozen, map(zip, repeat(tuple(amounts)), distinct)))).__getitem__, rows))
+
+
+def stamped(model: Any, values: Any, count: int) -> list[Any]:
     """Copies of a frozen dataclass with slots, each with its own values for some of the fields."""
     kind = type(model)
     copies = list(map(object.__new__, repeat(kind, count)))

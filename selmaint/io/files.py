@@ -3,11 +3,14 @@
 import codecs
 import json
 import os
+import re
 import shutil
 import tomllib
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from selmaint.model.checks import ProblemError, shown
 
@@ -21,19 +24,55 @@ _MARKS = {
 }
 
 
+Source = str | os.PathLike[str]
+
+
+class File(NamedTuple):
+    """`path` is None for one that came as an open file, such as an upload."""
+
+    name: str
+    data: bytes
+    path: Path | None
+
+    @property
+    def suffix(self) -> str:
+        return os.path.splitext(self.name)[1].lower()
+
+
+@contextmanager
+def about(name: object) -> Iterator[None]:
+    """Put the file's name before what is wrong with it."""
+    try:
+        yield
+    except ProblemError as error:
+        raise ProblemError(f"{name}: {error}" if name else str(error)) from None
+
+
+def opened(source: Any) -> File:
+    """From a path, or from a file that is open for reading."""
+    if hasattr(source, "read"):
+        data, name = source.read(LARGEST_FILE + 1), str(getattr(source, "name", ""))
+        with about(name):
+            _check_size(len(data))
+        return File(name, data.encode(errors="replace") if isinstance(data, str) else data, None)
+    path = path_of(source)
+    with about(path):
+        try:
+            _check_size(path.stat().st_size)
+            return File(str(path), path.read_bytes(), path)
+        except OSError as error:
+            raise ProblemError(f"cannot be read: {error.strerror}") from None
+
+
+def _check_size(size: int) -> None:
+    if size > LARGEST_FILE:
+        raise ProblemError("the file is larger than 1 GB, which is selmaint's limit")
+
+
 def path_of(value: Any) -> Path:
     if not isinstance(value, str | os.PathLike):
         raise ProblemError(f"expected the path of a file, not {shown(value)}")
     return Path(value)
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        if path.stat().st_size > LARGEST_FILE:
-            raise ProblemError("the file is larger than 1 GB, which is selmaint's limit")
-        return path.read_bytes()
-    except OSError as error:
-        raise ProblemError(f"cannot be read: {error.strerror}") from None
 
 
 def decoded(data: bytes, encoding: str | None, remarks: list[str]) -> str:
@@ -108,5 +147,10 @@ def check_not_input(path: Path, inputs: Any) -> None:
             raise ProblemError(f"{path} is an input, and is never written over; choose another name")
 
 
+def fit_for_xml(text: str) -> str:
+    """With a replacement mark for each character that XML cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+
+
 def json_bytes(data: Any) -> bytes:
-    return (json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
+    return (json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode(errors="backslashreplace")

@@ -10,6 +10,7 @@ from selmaint.model.network import Network
 from selmaint.model.problem import Problem
 
 from .bulk import components_from
+from .files import Source, json_bytes, path_of, write_atomically
 
 FORMAT = 1
 SETTINGS = ("mission", "limits", "minimize", "target", "crews", "units")
@@ -150,3 +151,18 @@ def _component_data(part: Component) -> dict[str, Any]:
             for a in part.actions
         ]
     return data | {key: getattr(part, key) for key in ("require", "forbid", "notes") if getattr(part, key)}
+
+
+def save(problem: Problem, path: Source) -> None:
+    """Write a problem file, as JSON or TOML by the path's suffix. `load` gives an equal problem back."""
+    file = path_of(path)
+    if not isinstance(problem, Problem):
+        raise ProblemError(f"save takes a Problem, not {shown(problem)}; export writes a plan")
+    if file.suffix.lower() == ".toml":
+        import tomli_w
+
+        write_atomically(file, tomli_w.dumps(data_of(problem)).encode())
+    elif file.suffix.lower() == ".json":
+        write_atomically(file, json_bytes(data_of(problem)))
+    else:
+        raise ProblemError(f"{file}: a problem file's name must end in .json or .toml")

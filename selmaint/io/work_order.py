@@ -7,12 +7,12 @@ from selmaint.model.problem import Problem
 from selmaint.model.result import Job, Plan
 from selmaint.model.units import UNITS, convert
 
-from .files import decoded, parsed, path_of, read_bytes
-from .load import Source, about
+from .files import Source, about, decoded, opened, parsed
+from .findings import Findings
 from .tables.cells import amount_in, decimal_marks, is_blank
-from .tables.components import refuse
 from .tables.headers import split_header
-from .tables.sheets import Sheet, sheet_from_file, sheet_from_frame, text_of
+from .tables.sheets import Page, Sheet, text_of
+from .tables.sources import Tables, is_frame, sheet_from_frame
 
 _HEADERS = {"component": "component", "tag": "component", "name": "component"}
 _HEADERS |= {key: key for key in ("action", "crew", "start")}
@@ -52,20 +52,25 @@ def work_order_rows(plan: Plan) -> list[list[Any]]:
     return rows
 
 
+def with_warnings(rows: list[list[Any]], problem: Problem) -> list[list[Any]]:
+    """Under the jobs, as comments, which reading back skips."""
+    return [*rows, [], *([f"# Warning: {warning}"] for warning in problem.warnings)] if problem.warnings else rows
+
+
 def load_plan(source: Source | Any, problem: Problem, *, encoding: str | None = None) -> list[Job]:
     """The jobs in a work order (xlsx, CSV, DataFrame) or a result (JSON), for `evaluate`.
 
     Only the component, action, crew and start are read: what a job uses is the problem's to say.
     """
-    path = None if hasattr(source, "columns") else path_of(source)
-    with about(path):
-        if path is None:
-            return _jobs_in(sheet_from_frame(source), problem)
-        if path.suffix.lower() in (".html", ".htm"):
+    if is_frame(source):
+        return _jobs_in(sheet_from_frame(source), problem)
+    file = opened(source)
+    with about(file.name):
+        if file.suffix in (".html", ".htm"):
             raise ProblemError("a report page cannot be read back; use the work order as xlsx, CSV or JSON")
-        if path.suffix.lower() == ".json":
-            return _jobs_in(_sheet_from_json(parsed(decoded(read_bytes(path), encoding, []))), problem, "job")
-        return _jobs_in(sheet_from_file(read_bytes(path), _known_headers, None, encoding, []), problem)
+        if file.suffix == ".json":
+            return _jobs_in(_sheet_from_json(parsed(decoded(file.data, encoding, []))), problem, "job")
+        return _jobs_in(Tables(file.data, encoding, Findings()).sheet(_known_headers), problem)
 
 
 def _known_headers(cells: list[Any]) -> int:
@@ -82,7 +87,10 @@ def _sheet_from_json(data: Any) -> Sheet:
         isinstance(job, dict) and keys[0] in job and keys[1] in job for job in data
     ):
         raise ProblemError('a plan must list "actions", each with a "component" and an "action"')
-    return Sheet(keys, [(place, [job.get(key) for key in keys]) for place, job in enumerate(data, 1)])
+    columns = [
+        [str(job[key]) if isinstance(job.get(key), list | dict) else job.get(key) for job in data] for key in keys
+    ]
+    return Sheet(keys, columns, list(range(1, len(data) + 1)), [], Page([], []))
 
 
 def _jobs_in(sheet: Sheet, problem: Problem, noun: str = "row") -> list[Job]:
@@ -95,9 +103,11 @@ def _jobs_in(sheet: Sheet, problem: Problem, noun: str = "row") -> list[Job]:
             places.setdefault(key, words.index(word))
     if "component" not in places or "action" not in places:
         raise ProblemError("a work order needs the columns Component and Action")
-    rows = [(row, {key: cells[at] for key, at in places.items() if at < len(cells)}) for row, cells in sheet.rows]
-    marks = decimal_marks(cell for _, cells in sheet.rows for cell in cells[2:] if isinstance(cell, str))
-    mark = marks.pop() if len(marks) == 1 else "," if sheet.delimiter == ";" else "."
+    rows = [
+        (row, {key: sheet.columns[place][at] for key, place in places.items()}) for at, row in enumerate(sheet.numbers)
+    ]
+    marks = decimal_marks(cell for cells in sheet.columns[2:] for cell in cells)
+    mark = marks.pop() if len(marks) == 1 else "," if sheet.page.delimiter == ";" else "."
     unit = UNITS.get(split_header(sheet.header[places["start"]])[1].lower(), "") if "start" in places else ""
     jobs, faults, first_row = [], [], dict[str, int]()
     for row, cells in rows:
@@ -108,7 +118,7 @@ def _jobs_in(sheet: Sheet, problem: Problem, noun: str = "row") -> list[Job]:
                 jobs.append(job)
         except ProblemError as error:
             faults.append(f"{noun} {row}: {error}")
-    refuse(faults)
+    Findings(faults).refuse_faults()
     return jobs
 
 
@@ -129,7 +139,7 @@ def _job(cells: dict[str, Any], problem: Problem, mark: str, unit: str) -> Job |
         raise ProblemError(f"component {name!r}: {error}") from None
     if not problem.crews or is_blank(cells.get("crew")) or is_blank(cells.get("start")):
         return Job(name, action, offer.uses)
-    start, written, _ = amount_in(cells["start"], mark)
+    start, written, *_ = amount_in(cells["start"], mark)
     unit = "hour" if written == "clock" else written or unit
     start = convert(start, unit, problem.units.get("time", unit)) if unit else start
     return Job(name, action, offer.uses, whole(amount_in(cells["crew"], mark).value, "crew"), number(start, "start"))

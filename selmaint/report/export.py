@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from selmaint.io.files import check_not_input, json_bytes, path_of, write_atomically
-from selmaint.io.load import Source
-from selmaint.io.tables.sheets import csv_bytes, workbook_bytes
-from selmaint.io.work_order import work_order_rows
+from selmaint.io.files import Source, check_not_input, json_bytes, path_of, write_atomically
+from selmaint.io.tables.writing import csv_bytes, workbook_bytes
+from selmaint.io.work_order import with_warnings, work_order_rows
 from selmaint.model.checks import ProblemError, shown
 from selmaint.model.problem import Problem
 from selmaint.model.result import Evaluation, Plan, Result, Tradeoff
@@ -34,8 +33,19 @@ def check_output(kind: type, path: Path, problem: Problem) -> None:
     check_not_input(path, problem._inputs)
     if path.suffix.lower() not in suffixes:
         raise ProblemError(f"{path}: the name must end in {' or '.join(suffixes)}")
+    if path.suffix.lower() in (".html", *_PICTURES):
+        _check_matplotlib()
     if not path.absolute().parent.is_dir():
         raise ProblemError(f"{path}: there is no folder {path.parent}")
+
+
+def _check_matplotlib() -> None:
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError:
+        raise ProblemError(
+            "reports and figures need matplotlib, which is missing; run: pip install matplotlib"
+        ) from None
 
 
 def export(result: Result | Evaluation | Tradeoff | Tuning | Simulation, path: Source) -> None:
@@ -69,8 +79,9 @@ def _contents(result: Any, suffix: str) -> bytes:
         rows = tradeoff_rows(result) if isinstance(result, Tradeoff) else tuning_rows(result)
         return csv_bytes(rows) if suffix == ".csv" else workbook_bytes({type(result).__name__: rows})
     if suffix == ".csv":
-        return csv_bytes(work_order_rows(result))
+        return csv_bytes(with_warnings(work_order_rows(result), result.problem))
     summary = [("Summary", ""), *facts(result), ("Verdict", verdict(result))]
+    summary += [("Warning", warning) for warning in result.problem.warnings]
     summary += [("Input", remark) for remark in result.problem.remarks]
     return workbook_bytes({"Work order": work_order_rows(result), "Summary": summary})
 
@@ -79,6 +90,7 @@ def plot(
     result: Result | Evaluation | Tradeoff | Tuning, view: Literal["system", "crews", "worth"] | None = None
 ) -> "Figure":
     """A matplotlib figure, which is not shown. A plan has three views, of which the default is the system."""
+    _check_matplotlib()
     from . import charts
     from .diagram import Diagram
 

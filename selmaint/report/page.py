@@ -46,6 +46,7 @@ def page_bytes(plan: Plan) -> bytes:
         "usage": usage(plan),
         "verdict": verdict(plan),
         "sound": plan.log_reliability > -math.inf
+        and not problem.warnings
         and (plan.status == "optimal" if isinstance(plan, Result) else not getattr(plan, "violations", ())),
         "header": [*header[:ours], "Worth", *header[ours:]],
         "jobs": [[*row[:ours], _Number(_points(why.worth[row[0]])), *row[ours:]] for row in jobs],

@@ -76,7 +76,17 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
 
 
 def verdict(plan: Plan) -> str:
-    """What is proven about a plan, or which rules it breaks."""
+    """What is proven about a plan, or which rules it breaks; and whether that rests on guesses."""
+    text, count = _finding(plan), len(plan.problem.warnings)
+    if not count:
+        return text
+    guesses = "a guess" if count == 1 else f"{count} guesses"
+    subject = "The proof" if text.startswith("Proven best") else "This"
+    text = text.replace("Proven best:", "Proven best for the input as it was read:")
+    return f"{text} {subject} rests on {guesses}: see the warning{'s' * (count > 1)}."
+
+
+def _finding(plan: Plan) -> str:
     problem = plan.problem
     if isinstance(plan, Evaluation):
         if plan.violations:

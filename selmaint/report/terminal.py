@@ -9,7 +9,9 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from selmaint.io.load import Reading
 from selmaint.io.work_order import titled, work_order_rows
+from selmaint.model.problem import Problem
 from selmaint.model.result import Plan, Tradeoff
 from selmaint.simulation.estimates import Estimate, Simulation
 from selmaint.simulation.tune import Tuning
@@ -19,6 +21,7 @@ from .tables import objective_title, tuning_rows
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 MOST_JOBS, MOST_RESOURCES = 2000, 6  # rows and columns
+MOST_BLOCKS, LONGEST_LINE = 50, 300
 
 
 def printable(text: str) -> str:
@@ -39,6 +42,28 @@ def table(rows: Sequence[Sequence[Any]]) -> str:
     return "\n".join(lines)
 
 
+def warnings_text(problem: Problem) -> list[str]:
+    """One paragraph, or none."""
+    return ["\n".join(f"Warning: {printable(warning)}" for warning in problem.warnings)] if problem.warnings else []
+
+
+def reading_text(reading: Reading) -> str:
+    """How a file was understood."""
+    problem = reading.problem
+    columns = [[header, meaning or "(not read)", unit] for header, meaning, unit in reading.columns]
+    remarks = [r for r in problem.remarks if not columns or not r.startswith(("Columns:", "Carried along"))]
+    failed = sum(not part.working for part in problem.components)
+    lines = [f"{counted(len(problem.components), 'component')}, {failed:,} failed.", *remarks]
+    lines += [f"Structure: {_shortened(problem.structure)}"]
+    lines += [f"  {name} = {_shortened(str(block))}" for name, block in islice(problem.blocks.items(), MOST_BLOCKS)]
+    listing = [table([["Column", "Read as", "Unit"], *columns])] if columns else []
+    return "\n\n".join([*listing, "\n".join(map(printable, lines)), *(warnings_text(problem) or ["No warnings."])])
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= LONGEST_LINE else text[:LONGEST_LINE] + " ..."
+
+
 def plan_text(plan: Plan) -> str:
     """The jobs come first, so that the verdict is still on the screen after a long list."""
     ours = (5 if plan.problem.crews else 2) + min(len(plan.used), MOST_RESOURCES)
@@ -46,7 +71,14 @@ def plan_text(plan: Plan) -> str:
     jobs = [table([row[:ours] for row in work_order_rows(listed)])] if len(plan._rows) else []
     if len(plan._rows) > MOST_JOBS:
         jobs.append(f"These are the first {MOST_JOBS:,} jobs. -o plan.xlsx or --json gives them all.")
-    return "\n\n".join([*jobs, table([("Jobs", f"{len(plan._rows):,}"), *facts(plan)]), printable(verdict(plan))])
+    return "\n\n".join(
+        [
+            *jobs,
+            table([("Jobs", f"{len(plan._rows):,}"), *facts(plan)]),
+            *warnings_text(plan.problem),
+            printable(verdict(plan)),
+        ]
+    )
 
 
 def tradeoff_text(curve: Tradeoff) -> str:
@@ -62,7 +94,7 @@ def tradeoff_text(curve: Tradeoff) -> str:
         rows.append([amount, chance(result), len(plan), result.status, ", ".join(changes[:4]) + more])
         before = plan
     extent = "These are all the steps of the curve." if curve.complete else "These are a sample of the curve's steps."
-    return f"{table(rows)}\n\n{extent}"
+    return "\n\n".join([table(rows), *warnings_text(curve.results[0].problem), extent])
 
 
 def _interval(estimate: Estimate) -> list[str]:
@@ -87,7 +119,12 @@ def simulation_text(simulation: Simulation) -> str:
     total = simulation.breakdowns_per_mission.mean
     culprits = [[name, f"{share / total:.1%}"] for name, share in islice(simulation.culprits.items(), 10)]
     return "\n\n".join(
-        [heading, table(rows), *([table([["Cause of breakdowns", "Share"], *culprits])] if culprits else [])]
+        [
+            heading,
+            table(rows),
+            *([table([["Cause of breakdowns", "Share"], *culprits])] if culprits else []),
+            *warnings_text(problem),
+        ]
     )
 
 

@@ -44,7 +44,14 @@ class Simulation:
         setting = {"mission": self.problem.mission, "break": self.problem.limits.get("time")}
         study = {key: getattr(self, key) for key in ("policy", "cycles", "runs", "seed")}
         measures = {key: getattr(self, key).to_dict() for key in MEASURES}
-        return {**measures, "culprits": dict(self.culprits), **setting, **study, "units": dict(self.problem.units)}
+        return {
+            **measures,
+            "culprits": dict(self.culprits),
+            **setting,
+            **study,
+            "units": dict(self.problem.units),
+            "warnings": list(self.problem.warnings),
+        }
 
     def __repr__(self) -> str:
         return f"<Simulation: {', '.join(f'{key} {getattr(self, key).mean:.5g}' for key in MEASURES)}>"

@@ -61,6 +61,7 @@ class Tuning:
             "on_edge": self.on_edge,
             "confirmation": self.confirmation.to_dict(),
             "settings": [setting.to_dict() for setting in self.settings],
+            "warnings": list(self.confirmation.problem.warnings),
         }
 
     def __repr__(self) -> str:

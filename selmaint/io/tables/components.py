@@ -1,301 +1,218 @@
 """Component tables: one row a component. Every fault is collected, so that all are reported in one go."""
 
-import re
+import datetime
 from collections import defaultdict
-from collections.abc import Mapping
-from statistics import median_low
+from itertools import pairwise, repeat
 from typing import Any
 
-from selmaint.model.checks import ProblemError, number, positive, shown
-from selmaint.model.component import Component
-from selmaint.model.units import HOURS, UNITS, convert
+from selmaint.model.checks import EMPTY, Frozen, ProblemError, label
 
-from ..problem_file import component_from
-from .cells import amount_in, answer_in, decimal_marks, is_blank, is_working
-from .headers import AGES, EFFECTS, NOTE, Column, columns_of
-from .sheets import Sheet, Unreadable, text_of
-from .subsystems import Member, structure_of
+from ..amounts import DOUBTFUL
+from ..findings import Findings, Meaning, listed, rows_text
+from .columns import column_for, columns_of
+from .doubts import Doubts
+from .headers import NOTE, Column
+from .hints import Hints
+from .lives import ages_from_dates, reconcile_mtbf, take_percentile, take_rate
+from .parts import Parts, Values
+from .quantities import Quantities, apply_unit_columns, each_cell
+from .rows import Rows, fill_dittos, numbered
+from .sheets import Formatted, Sheet, Unreadable, text_of
+from .subsystems import Member, check_bands, structure_of
+from .words import DOUBTFUL_STATES, answer_in, folded, is_working
 
-_TEXTS = ("name", "law", "subsystem", "train", "required", "require", "forbid", "working", "failed", "when", NOTE)
-_BUILT_IN = ("repair", "replace", "replace_failed")
-_TOTALS = ("total", "totals", "sum")
-MOST_FAULTS = 100
+_LAYOUT = ("subsystem", "train", "required")
+_TEXTS = ("name", "law", "require", "forbid", "working", "failed", "when", *_LAYOUT)
+_NO_AMOUNTS = (*_TEXTS, "quantity", "installed", "unit", NOTE)
 
 
-def table_arguments(
-    sheet: Sheet,
-    mapping: Mapping[str, str],
-    units: Mapping[str, str],
-    decimal: str | None,
-    structured: bool,
-    remarks: list[str],
-) -> dict[str, Any]:
-    """The arguments of Problem that a table gives. Unless `structured`, the structure comes from elsewhere."""
-    table = _Table(sheet, mapping, units, decimal)
-    parts, members = table.read() if any(column.meaning == "name" for column in table.columns) else ([], [])
-    arguments: dict[str, Any] = {"components": parts, "units": table.units}
-    layout: list[str] = []
-    if structured and members:
-        arguments["structure"], arguments["blocks"] = structure_of(members, table.faults, layout)
-    refuse(table.faults if table.faults or parts else ["the table has a header but no components"])
-    remarks += [*table.understood(), *layout]
+def table_arguments(sheet: Sheet, hints: Hints, findings: Findings) -> dict[str, Any]:
+    """The arguments of Problem that a table gives. It sets the decimal mark of `hints`, for the flags."""
+    fill_dittos(sheet)
+    columns = columns_of(sheet, hints, findings)
+    if not column_for(columns, "name"):
+        findings.refuse_faults()
+    rows = Rows(sheet, columns, findings)
+    if not rows.sheet.numbers:
+        findings.faults.append("the table has a header but no components")
+        findings.refuse_faults()
+    table = _Table(rows.sheet, columns, hints, findings)
+    table.quantities.check_asides(sheet.titles + rows.asides)
+    arguments: dict[str, Any] = {"units": table.quantities.units}
+    described: list[str] = []
+    if hints.structured and None not in table.values["name"]:
+        members = table.members()
+        arguments["structure"], arguments["blocks"], *described = structure_of(members, findings)
+        check_bands(rows.bands, members, findings)
+    findings.refuse_faults()
+    table.doubts.check_defaults(table.values)
+    parts = Parts(columns, table.sheet.numbers, hints, findings)
+    arguments["components"] = parts.build(table.values, table.work, {"notes": table.notes()})
+    findings.refuse_faults()
+    table.describe()
+    findings.remarks += described
+    hints.decimal = hints.decimal or (DOUBTFUL if table.quantities.mark else None)
     return arguments
 
 
-def refuse(faults: list[str]) -> None:
-    if len(faults) > 1:
-        more = [f"and {len(faults) - MOST_FAULTS} more"] if len(faults) > MOST_FAULTS else []
-        raise ProblemError("\n  ".join([f"{len(faults)} faults", *faults[:MOST_FAULTS], *more]))
-    if faults:
-        raise ProblemError(faults[0])
-
-
-def _dimension(column: Column) -> str:
-    if column.action:
-        return column.key if column.key in ("time", "cost") else ""
-    return "age" if column.key in AGES else ""
+def text_in(cell: Any) -> str:
+    if type(cell) is str and cell.isascii():
+        return cell
+    if isinstance(cell, Unreadable):
+        raise ProblemError(cell.cause)
+    return label(text_of(cell), "it")
 
 
 def _note(cell: Any) -> str | float:
+    if isinstance(cell, Formatted) and not cell.shown:
+        return f"{text_of(cell)} {cell.label}".strip() if cell.label == "%" else _note(cell.value)
     return cell if type(cell) in (int, float) and abs(cell) < 1e300 else text_of(cell).removesuffix(" 00:00:00")
 
 
 class _Table:
-    def __init__(self, sheet: Sheet, mapping: Mapping[str, str], units: Mapping[str, str], decimal: str | None) -> None:
-        self.sheet, self.faults, self.units = sheet, list[str](), dict(units)
-        self.columns = columns_of(sheet, mapping, self.faults)
-        self.bad_headers = bool(self.faults)
-        self.asides: dict[str, list[int]] = defaultdict(list)  # what was assumed, and in which rows
-        self.column_units: dict[int, str] = {}
-        self.currency = ""
-        self.timed = any(_dimension(column) == "time" for column in self.columns)
-        for dimension in ("age", "time"):
-            self._take_units(dimension)
-        self._take_currency()
-        self.marks = self._decimal_marks(decimal)
+    """`values` has a list for each key of a component, `work` the same for each action, and `layout` for the
+    structure.
+    """
 
-    def _take_units(self, dimension: str) -> None:
-        """Ages go by the age column, and times by their common unit or else in hours."""
-        columns = sorted((c for c in self.columns if _dimension(c) == dimension), key=lambda c: c.key != "age")
+    def __init__(self, sheet: Sheet, columns: list[Column], hints: Hints, findings: Findings) -> None:
+        self.columns, self.hints, self.findings = columns, hints, findings
+        apply_unit_columns(sheet, columns, findings)
+        Doubts(sheet, columns, hints, findings).settle_meanings()
+        self.written_names = dict(zip(sheet.numbers, sheet.columns[self._place("name")]))
+        self.sheet = numbered(sheet, columns, findings)
+        self.doubts = Doubts(self.sheet, columns, hints, findings)
+        figures = [column for column in columns if column.key not in _NO_AMOUNTS]
+        self.quantities = Quantities(self.sheet, figures, hints, findings)
+        self.values: Values = {}
+        self.work: dict[str, Values] = defaultdict(dict)
         for column in columns:
-            word = re.sub(r"^(in|operating|running) |\.$|:mm(:ss)?$", "", column.unit.lower()).replace("hh", "h")
-            if word in UNITS and (dimension == "age" or UNITS[word] in HOURS):
-                self.column_units[column.place] = UNITS[word]
-            elif word:
-                self.faults.append(
-                    f"column {column.header!r}: unknown unit {column.unit!r}; use one such as h, min or days"
-                )
-        found = list(dict.fromkeys(self.column_units[c.place] for c in columns if c.place in self.column_units))
-        for column in columns:
-            if found and not column.unit and column.key not in ("mu", "sigma"):
-                if len(found) > 1:
-                    self.faults.append(f"column {column.header!r}: it has no unit, and the others differ; add one")
-                self.column_units[column.place] = found[0]
-        if found:
-            self.units.setdefault(dimension, "hour" if dimension == "time" and len(found) > 1 else found[0])
+            if column.key in _TEXTS:
+                self._keep(column, self._words(column))
+        self.layout = {key: self.values.pop(key) for key in _LAYOUT if key in self.values}
+        self._take_figures(figures)
+        self._check_names()
 
-    def _take_currency(self) -> None:
-        named = {
-            c.unit.upper() if len(c.unit) == 3 else c.unit: c
-            for c in self.columns
-            if _dimension(c) == "cost" and c.unit
-        }
-        if len({_sign(unit) for unit in named}) > 1:
-            self.faults.append(f"the columns {' and '.join(repr(c.header) for c in named.values())} differ in currency")
-        if named:
-            self.currency = self.units.setdefault("cost", next(iter(named)))
+    def _place(self, meaning: str) -> int:
+        return next(column.place for column in self.columns if column.meaning == meaning)
 
-    def _decimal_marks(self, decimal: str | None) -> dict[int, str | None]:
-        """For each column of numbers, what decides a case like 1,234: the whole table, else the column."""
-        seen = {
-            column.place: decimal_marks(row[column.place] for _, row in self.sheet.rows if column.place < len(row))
-            for column in self.columns
-            if column.key not in _TEXTS
-        }
-        everywhere = set().union(*seen.values())
-        usual = "." if self.sheet.delimiter == "," and not everywhere else None
-        return {
-            place: decimal or next((next(iter(marks)) for marks in (everywhere, own) if len(marks) == 1), usual)
-            for place, own in seen.items()
-        }
+    def _keep(self, column: Column, values: list[Any]) -> None:
+        keys = self.work[column.action] if column.action else self.values
+        keys["working" if column.meaning == "failed" else column.key] = values
 
-    def read(self) -> tuple[list[Component], list[Member]]:
-        parts, members, first_row = [], [], dict[str, int]()
-        width = max(column.place for column in self.columns if column.header) + 1
-        # A row longer than the others has its cells out of place, even if its last ones are empty.
-        usual = max(len(self.columns), median_low([len(cells) for _, cells in self.sheet.rows] or [0]))
-        for row, cells in self.sheet.rows:
-            before = len(self.faults)
-            filled = [text_of(cell) for cell in cells if cell is not None]
-            if (len(filled) == 1 and filled[0].startswith("#")) or self._is_total(cells, filled[0]):
-                self.asides["Skipped as a comment or a total"].append(row)
-                continue
-            if self.sheet.delimiter and (len(cells) > usual or any(cells[len(self.columns) :])):
-                self.faults.append(
-                    f"row {row}: it has more cells than the header; is a {self.sheet.delimiter!r} not in quotes?"
-                )
-                continue
-            if len(cells) < width and any(column.key != NOTE for column in self.columns[len(cells) :]):
-                self.asides["Shorter than the header, so the last cells were taken as empty"].append(row)
-            values, work, notes = self._values(row, cells)
-            name = values.get("name")
-            if name is None:
-                self._fault(row, "name", "", "the component has no name")
-                continue
-            if name.lower().rstrip(":") in _TOTALS:
-                self._fault(row, "name", "", "this looks like a row of totals; delete it, or rename the component")
-                continue
-            if first_row.setdefault(name, row) != row:
-                self._fault(row, "name", "", f"{name!r} is also in row {first_row[name]}")
-            members.append(Member(row, name, *(values.pop(key, "") for key in ("subsystem", "train", "required"))))
-            self._add_work(row, values, work)
-            if len(self.faults) == before and not self.bad_headers:
-                try:
-                    parts.append(component_from({**values, **({"notes": notes} if notes else {})}, row))
-                except ProblemError as error:
-                    self.faults.append(f"row {row}: {error}")
-        return parts, members
+    def _words(self, column: Column) -> list[Any]:
+        key, words = column.key, self.hints.words
 
-    def _is_total(self, cells: list[Any], first: str) -> bool:
-        lives = [
-            c.place
-            for c in self.columns[: len(cells)]
-            if c.meaning in ("shape", "mtbf", "mu", "reliability", "working")
-        ]
-        return first.lower().rstrip(":") in _TOTALS and all(cells[place] is None for place in lives)
+        if (
+            key == "name"
+            and set(map(type, cells := self.sheet.columns[column.place])) == {str}
+            and "".join(cells).isascii()
+        ):
+            return cells
+        if key in ("name", *_LAYOUT):
+            return each_cell(self.sheet, column, text_in, self.findings, blanks=key == "name")
 
-    def _fault(self, row: int, key: str, action: str, cause: str) -> None:
-        header = next(column.header for column in self.columns if (column.key, column.action) == (key, action))
-        self.faults.append(f"row {row}, column {header!r}: {cause}")
+        def read(cell: Any) -> Any:
+            if key in ("working", "failed"):
+                return is_working(cell, key == "working", words)
+            return answer_in(cell) if key == "forbid" else text_in(cell).lower()
 
-    def _values(self, row: int, cells: list[Any]) -> tuple[dict[str, Any], dict[str, dict[str, Any]], dict[str, Any]]:
-        """(component keys, each action's keys, notes)"""
-        values: dict[str, Any] = {}
-        work: dict[str, dict[str, Any]] = defaultdict(dict)
-        notes: dict[str, Any] = {}
-        laws = [cell for column, cell in zip(self.columns, cells) if column.meaning == "law"]
-        in_logs = any(text_of(law).lower() == "lognormal" for law in laws)
-        for column in self.columns:
-            cell = cells[column.place] if column.place < len(cells) else None
-            if cell is not None and column.meaning in (NOTE, "subsystem", "train"):
-                title = column.header or f"Column {column.place + 1}"
-                notes[title if title not in notes else f"{title} ({column.place + 1})"] = _note(cell)
-            if column.key == NOTE:
-                continue
-            if cell is None or (column.key != "name" and is_blank(cell)):
-                if column.meaning in ("age", "working", "failed"):
-                    self.asides[
-                        f"{column.header} is empty, and taken as {'0' if column.key == 'age' else 'working'}"
-                    ].append(row)
-                continue
-            key, keys = column.key, work[column.action] if column.action else values
-            key = "working" if column.meaning == "failed" else key
-            try:
-                keys[key] = self._value(column, cell, in_logs)
-            except ProblemError as error:
-                keys[key] = ""
-                self._fault(row, column.key, column.action, str(error))
-        return values, work, notes
+        if key == "working":
+            for cell in set(self.sheet.columns[column.place]):
+                if folded(cell) in DOUBTFUL_STATES and folded(cell) not in words:
+                    self.findings.warnings.append(
+                        f"The status {cell!r} was read as failed. If such a part is only at rest, give --word "
+                        f'"{cell}=working".'
+                    )
+        return each_cell(self.sheet, column, read, self.findings)
 
-    def _value(self, column: Column, cell: Any, in_logs: bool) -> Any:
-        key = column.key
-        if isinstance(cell, Unreadable):
-            raise ProblemError(cell)
-        if key in ("working", "failed"):
-            return is_working(cell, yes_means=key == "working")
-        if key == "forbid":
-            return answer_in(cell)
-        if key in _TEXTS:
-            return text_of(cell).lower() if key in ("law", "require", "when") else text_of(cell)
-        value, unit, currency = amount_in(cell, self.marks[column.place])
-        dimension, chance = _dimension(column), key in ("reliability", "unreliability", "age_factor")
-        if currency:
-            self.currency = self.currency or currency
-            if dimension != "cost" or _sign(currency) != _sign(self.currency):
-                raise ProblemError(
-                    f"{shown(cell)} is in {currency}, "
-                    + (f"and other costs are in {self.currency}" if dimension == "cost" else "but is no cost")
-                )
-            self.units.setdefault("cost", currency)
-        if (chance or key == "hazard_factor") and "%" in (unit, column.unit):
-            if not unit and 0 < value < 1:
-                raise ProblemError(
-                    f"{value:g} may be a fraction or a percentage; type it with its % sign, or drop the header's"
-                )
-            value, unit = value / 100, ""
-        if in_logs and key in ("mu", "sigma"):
-            if self.column_units.get(column.place) not in (None, self.units.get("age")):
-                raise ProblemError(
-                    "a lognormal's mu and sigma are logs, and are not converted; give them for the unit of the ages"
-                )
-        elif dimension in ("age", "time"):
-            value, unit = self._converted(value, unit, column, dimension), ""
-        if unit:
-            raise ProblemError(f"{shown(cell)} has a unit that does not belong here")
-        if key in ("shape", "scale", "mtbf", "sigma"):
-            return positive(value, "it")
-        return value if key == "mu" else number(value, "it", 0, 1) if chance else number(value, "it")
-
-    def _converted(self, value: float, unit: str, column: Column, dimension: str) -> float:
-        own = self.column_units.get(column.place)
-        if unit == "clock":
-            if own not in (None, "hour") or (dimension == "age" and not own):
-                raise ProblemError("a time like 1:30 is read as hours and minutes, and this column is not in hours")
-            unit = "hour"
-            self.units.setdefault(dimension, unit)
-        if unit == "hour" and dimension == "time":
-            self.units.setdefault(dimension, unit)
-        if unit == "%" or (unit and dimension not in self.units):
-            raise ProblemError(f"the cell is in {unit}, and the column has no such unit; put the unit in the header")
-        return convert(value, unit or own or "", self.units[dimension]) if unit or own else value
-
-    def _add_work(self, row: int, values: dict[str, Any], work: dict[str, dict[str, Any]]) -> None:
-        for action, keys in work.items():
-            uses = {key: amount for key, amount in keys.items() if key not in EFFECTS}
-            effects = {key: value for key, value in keys.items() if key in EFFECTS}
-            inherited = work.get("replace", {}) if action == "replace_failed" else {}
-            if not uses:
-                continue
-            if self.timed and "time" not in uses and "time" not in inherited and not self.bad_headers:
-                if action == "replace" and "time" in work.get("replace_failed", {}):  # only replaced once failed
-                    work["replace_failed"].update({**uses, **work["replace_failed"]})
-                    values |= {f"replace_failed_{key}": amount for key, amount in work["replace_failed"].items()}
-                    continue
-                self._fault(
-                    row,
-                    next(iter(uses)),
-                    action,
-                    f"{action.replace('_', ' ')} has a {next(iter(uses))} but no time; give one, or 0",
-                )
-            if "cost" not in uses and "cost" not in inherited and any(_dimension(c) == "cost" for c in self.columns):
-                self.asides[f"{action.replace('_', ' ').capitalize()} has no cost, and is taken as free"].append(row)
-            if action in _BUILT_IN:
-                values |= {f"{action}_{resource}": amount for resource, amount in uses.items()}
-            elif effects.keys() - {"when"}:
-                values.setdefault("actions", []).append({"name": action, "uses": uses, **effects})
+    def _take_figures(self, figures: list[Column]) -> None:
+        values, findings, units = self.values, self.findings, self.quantities.units
+        in_logs = [law == "lognormal" for law in values.get("law", ())]
+        for column in sorted(figures, key=lambda column: column.key in ("rate", "percentile")):
+            read = self.quantities.values(column, in_logs)
+            if column.meaning == "rate":
+                take_rate(column, read, values, units, findings)
+            elif column.meaning == "percentile":
+                take_percentile(column, read, values, findings)
             else:
-                self._fault(row, next(iter(uses)), action, f"{action} has no age factor, hazard factor or reliability")
+                self._keep(column, read)
+        reconcile_mtbf(values, self.sheet.numbers, findings)
+        if dates := [column for column in self.columns if column.meaning == "installed"]:
+            values["age"] = ages_from_dates(self.sheet, dates, units, self.hints, findings)
 
-    def understood(self) -> list[str]:
+    def _check_names(self) -> None:
+        names, numbers, findings = self.values["name"], self.sheet.numbers, self.findings
+        cells, header = self.sheet.columns[self._place("name")], self.columns[self._place("name")].header
+        if None in names or len(set(names)) < len(names):
+            first: dict[str, int] = {}
+            for at, (row, name) in enumerate(zip(numbers, names)):
+                if cells[at] is None:
+                    findings.faults.append(f"row {row}, column {header!r}: the component has no name")
+                elif name and first.setdefault(name, at) != at:
+                    findings.faults.append(
+                        f"row {row}, column {header!r}: {name!r} is also in row {numbers[first[name]]}"
+                    )
+            return
+        spellings: dict[str, str] = {}
+        keys = ("".join(name.casefold().split()) for name in names)
+        if twins := [
+            f"{spellings[key]!r} and {n!r}" for key, n in zip(keys, names) if spellings.setdefault(key, n) != n
+        ]:
+            findings.warnings.append(
+                f"Tags that differ only in case or spaces were read as different parts: {listed(twins)}."
+            )
+        if dates := [row for row, cell in zip(numbers, cells) if isinstance(cell, datetime.date)]:
+            findings.warnings.append(
+                f"The tag is a date, as when a spreadsheet has changed what was typed: {rows_text(dates)}."
+            )
+        failed = [row for row, state in zip(numbers, self.values.get("working", ())) if state is False]
+        if several := [row for row, next_row in pairwise(failed) if row == next_row]:
+            findings.warnings.append(
+                f"A row of several parts is failed, so all of them were taken as failed: {rows_text(several)}."
+            )
+
+    def members(self) -> list[Member]:
+        numbers = self.sheet.numbers
+        subsystems, trains, required = (
+            [cell or "" for cell in self.layout.get(key, repeat("", len(numbers)))] for key in _LAYOUT
+        )
+        if column_for(self.columns, "quantity"):  # the copies of a row that says how many of them must work
+            for at in range(len(numbers) - 1):
+                if numbers[at] == numbers[at + 1] and required[at] and not subsystems[at + 1]:
+                    subsystems[at] = subsystems[at + 1] = text_of(self.written_names[numbers[at]])
+        if (column := column_for(self.columns, "subsystem")) and "redundan" in column.words:
+            said = {subsystem for subsystem, need in zip(subsystems, required) if need}
+            required = [need or ("1" if name not in said else "") for name, need in zip(subsystems, required)]
+        described = next((c for c in self.columns if c.words.startswith(("desc", "bezeich", "beschr", "name"))), None)
+        descriptions = map(text_of, self.sheet.columns[described.place]) if described else repeat("")
+        lives = zip(*(self.values[key] for key in ("shape", "scale", "mtbf", "mu") if key in self.values), repeat(0))
+        return list(
+            map(Member._make, zip(numbers, self.values["name"], subsystems, trains, required, descriptions, lives))
+        )
+
+    def notes(self) -> list[Frozen]:
+        titles, columns = list[str](), []
+        for column in self.columns:
+            cells = self.sheet.columns[column.place]
+            if column.meaning in (NOTE, "subsystem", "train") and cells.count(None) < len(cells):
+                title = column.header or f"Column {column.place + 1}"
+                titles.append(title if title not in titles else f"{title} ({column.place + 1})")
+                columns.append([cell if cell is None or type(cell) is str else _note(cell) for cell in cells])
+        if not titles:
+            return [EMPTY] * len(self.sheet.numbers)
+        if not any(None in cells for cells in columns):
+            return list(map(Frozen, map(zip, repeat(titles), zip(*columns))))
+        return [Frozen([note for note in zip(titles, cells) if note[1] is not None]) for cells in zip(*columns)]
+
+    def describe(self) -> None:
+        findings, units = self.findings, self.quantities.units
         read = [f"{c.header} = {c.meaning}" for c in self.columns if c.key != NOTE]
-        remarks = [f"Columns: {'; '.join(read)}."]
+        said = [f"Columns: {'; '.join(read)}."]
         if notes := [column.header for column in self.columns if column.key == NOTE and column.header]:
-            remarks.append(f"Carried along, not used: {'; '.join(notes)}.")
-        for dimension, subject in (("age", "Ages, lives and the mission"), ("time", "Work and the break")):
-            if unit := self.units.get(dimension):
-                columns = [c for c in self.columns if _dimension(c) == dimension and c.place in self.column_units]
-                converted = "".join(
-                    f"; {c.header} was converted" for c in columns if self.column_units[c.place] != unit
-                )
-                assumed = "".join(f"; {c.header} is taken to be too" for c in columns if not c.unit)
-                remarks.append(f"{subject} are in {unit}s{converted}{assumed}.")
-        if "," in self.marks.values():
-            remarks.append("The decimal mark is a comma.")
-        for aside, rows in self.asides.items():
-            more = f" and {len(rows) - 10} more" if len(rows) > 10 else ""
-            remarks.append(f"{aside}: row {', '.join(map(str, rows[:10]))}{more}.")
-        return remarks
-
-
-def _sign(currency: str) -> str:
-    return {"EUR": "€", "USD": "$", "GBP": "£", "JPY": "¥", "INR": "₹"}.get(currency.upper(), currency.upper())
+            said.append(f"Carried along, not used: {'; '.join(notes)}.")
+        findings.remarks += [*said, *self.quantities.remarks()]
+        for column in (column for column in self.columns if column.header or column.key != NOTE):
+            unit = self.quantities.own.get(column.place) or column.unit or units.get(column.dimension, "")
+            findings.columns.append(
+                Meaning(column.header, *(("", "") if column.key == NOTE else (column.meaning, unit)))
+            )

@@ -1,12 +1,31 @@
 """The structure that a table's subsystem, train and required columns describe."""
 
+import math
 import re
+import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
+from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from selmaint.model.checks import shown
+from selmaint.model.checks import ProblemError, shown
 from selmaint.model.expression import quoted
+
+from ..findings import Findings, listed
+from .sheets import text_of
+
+_SO_MANY = re.compile(r"([0-9]{1,9})(?:[.,]0+)?(?: ?(?:oo|of|out of|/|aus|von|sur|de|su|uit) ?([0-9]{1,9}))?")
+_SPARES = re.compile(r"n ?(?:[+-] ?([0-9]{1,3}))?")
+_SHARES = re.compile(r"([0-9]{1,4}) ?[x×*] ?([0-9]{1,3}(?:[.,][0-9]+)?) ?%")
+_DIGITS = str.maketrans("012345678", "9" * 9)
+_ALL_NEEDED = ("all", "series", "none", "no", "single", "simplex", "keine")
+# What tells like parts apart.
+_PLACES = frozenset(
+    "duty standby spare main backup assist lead lag primary secondary left right north south east west port stbd "
+    "starboard upper lower front rear fwd aft no nr one two three old new".split()
+)
+MOST_DESCRIBED = 12
 
 
 class Member(NamedTuple):
@@ -15,64 +34,162 @@ class Member(NamedTuple):
     subsystem: str
     train: str
     required: str
+    description: str
+    life: Any  # equal for parts whose lives are
 
 
 def _folded(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
-def structure_of(members: list[Member], faults: list[str], remarks: list[str]) -> tuple[str, dict[str, str]]:
-    """(structure, blocks). Each subsystem is a block."""
+def is_redundancy(cell: Any) -> bool:
+    text = text_of(cell).lower()
+    return text in (*_ALL_NEEDED, "parallel") or any(form.fullmatch(text) for form in (_SO_MANY, _SPARES, _SHARES))
+
+
+def _stem(name: str) -> tuple[str, ...]:
+    """What a name says of the kind of part: P for P-101A, and pump for Spare pump B."""
+    return _stem_of_form(name.translate(_DIGITS))
+
+
+@lru_cache(maxsize=4096)
+def _stem_of_form(name: str) -> tuple[str, ...]:
+    words = [
+        word
+        for word in re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
+        if word not in _PLACES
+    ]
+    return tuple(words[:-1] if words and len(words[-1]) == 1 and (len(words) > 1 or len(name) == 1) else words)
+
+
+def look_alike(names: Iterable[str]) -> bool:
+    return len(set(map(_stem, names))) == 1
+
+
+def _of_a_kind(group: list[Member]) -> bool:
+    if len(stems := {_stem(member.name) for member in group}) == 1 and stems != {()}:
+        return True
+    one_life = len({member.life for member in group}) == 1
+    if stems == {()}:
+        stems = {_stem(member.description) for member in group}
+    if len(stems) == 1:
+        return stems != {()} or one_life
+    return one_life and bool(set.intersection(*map(set, stems)))
+
+
+def structure_of(members: list[Member], findings: Findings) -> tuple[str, dict[str, str], str]:
+    """(structure, blocks, the structure in words). Each subsystem is a block."""
     groups: dict[str | int, list[Member]] = defaultdict(list)
-    for member in members:
-        groups[_folded(member.subsystem) or member.row].append(member)
-        for key, value in (("train", member.train), ("required", member.required if member.required != "1" else "")):
-            if value and not member.subsystem:
-                faults.append(f"row {member.row}, column {key}: it is filled in, but the row has no subsystem")
-    named = [group for group in groups.values() if group[0].subsystem]
-    gaps = [b.row for a, b in pairwise(members) if a.subsystem and not b.subsystem]
-    if gaps and len(named) > 1 and all(len(group) == 1 for group in named):
-        faults.append(
-            f"row {gaps[0]}, column subsystem: each subsystem is named in one row only, as when merged cells are "
-            "saved as CSV. Name it in each of its rows, or use the workbook itself"
-        )
+    for at, member in enumerate(members):
+        groups[_folded(member.subsystem) or at].append(member)
+    _check_gaps(members, groups, findings)
     taken = {member.name for member in members}
-    stages, blocks, described = [], {}, []
+    stages, blocks, described, unlike = [], {}, [], []
     for group in groups.values():
         name = group[0].subsystem
         if name:
             trains: dict[str | int, list[str]] = defaultdict(list)
-            for member in group:
-                trains[_folded(member.train) or member.row].append(quoted(member.name))
-            need = _need(group, len(trains), faults)
+            for at, member in enumerate(group):
+                trains[_folded(member.train) if member.train else at].append(quoted(member.name))
+            need = _need(group, len(trains), findings)
+            if not need and len(trains) == len(group) > 1 and not _of_a_kind(group):
+                unlike.append(group)
             branches = [" * ".join(train) for train in trains.values()]
-            described.append(f"{name} needs {need} of {len(trains)}{' trains' if len(trains) < len(group) else ''}")
+            described.append(
+                f"{name} needs {need or 1} of {len(trains)}{' trains' if len(trains) < len(group) else ''}"
+            )
             while name in taken:
                 name += " (subsystem)"
             taken.add(name)
-            blocks[name] = " + ".join(branches) if need == 1 else f"atleast({need}, {', '.join(branches)})"
+            blocks[name] = " + ".join(branches) if need <= 1 else f"atleast({need}, {', '.join(branches)})"
+        elif group[0].train or (group[0].required and not _needs_itself(group[0].required)):
+            key = "train" if group[0].train else "required"
+            findings.faults.append(f"row {group[0].row}, column {key}: it is filled in, but the row has no subsystem")
         stages.append(quoted(name or group[0].name))
+    if unlike:
+        findings.warnings.append(
+            f"The parts of the subsystem {listed([repr(group[0].subsystem) for group in unlike])} are unlike "
+            f"({listed([member.name for member in unlike[0]], 4)}), yet were taken to back each other up, so that any "
+            'one will do. Say how many must work in a column Required, or give --column "Subsystem=note" if '
+            "it is a place."
+        )
     alone = len(stages) - len(blocks)
-    described[12:] = [f"{len(described) - 12} more subsystems"] if len(described) > 12 else []
+    if len(described) > MOST_DESCRIBED:
+        described[MOST_DESCRIBED:] = [f"{len(described) - MOST_DESCRIBED} more subsystems"]
     described += [f"{alone} part{'s' * (alone > 1)} with no backup"] if alone else []
-    remarks.append(f"{len(members)} components, in series: {'; '.join(described)}.")
-    return " * ".join(stages), blocks
+    return " * ".join(stages), blocks, f"{len(members)} components, in series: {'; '.join(described)}."
 
 
-def _need(group: list[Member], branches: int, faults: list[str]) -> int:
-    """One row of a subsystem is enough to say it, as 2, 2oo3 or 2 of 3."""
-    need, first = 1, 0
+def _check_gaps(members: list[Member], groups: dict[str | int, list[Member]], findings: Findings) -> None:
+    """An empty subsystem under a filled one may only not have been filled down."""
+    gaps = [(a, b) for a, b in pairwise(members) if a.subsystem and not b.subsystem]
+    named = [group for group in groups.values() if group[0].subsystem]
+    if gaps and len(named) > 1 and all(len(group) == 1 for group in named):
+        findings.faults.append(
+            f"row {gaps[0][1].row}, column subsystem: each subsystem is named in one row only, as when merged "
+            "cells are "
+            "saved as CSV. Name it in each of its rows, or use the workbook itself"
+        )
+    elif doubtful := [
+        (a, b) for a, b in gaps if len(groups[_folded(a.subsystem)]) == 1 or (a.life == b.life and _of_a_kind([a, b]))
+    ]:
+        findings.warnings.append(
+            f"Subsystem is empty for {listed([b.name for _, b in doubtful])}, so each was taken to have no backup. If "
+            f"{doubtful[0][1].name} belongs to {doubtful[0][0].subsystem!r} above it, fill the column down."
+        )
+
+
+def _needs_itself(required: str) -> bool:
+    try:
+        return _number_needed(required, 1) == 1
+    except ProblemError:
+        return False
+
+
+def _number_needed(required: str, branches: int) -> int:
+    """From 2, 2oo3, 2 of 3, N+1 or 3x50%. 0 if that does not go with so many branches."""
+    text = required.lower()
+    if match := _SO_MANY.fullmatch(text):
+        need, of = int(match[1]), int(match[2] or branches)
+    elif match := _SHARES.fullmatch(text):
+        # Three of 33% are meant to make the whole.
+        need, of = math.ceil(98 / max(float(match[2].replace(",", ".")), 1e-3)), int(match[1])
+    elif match := _SPARES.fullmatch(text):
+        need, of = branches - int(match[1] or 0), branches
+    elif text in (*_ALL_NEEDED, "parallel"):
+        need, of = 1 if text == "parallel" else branches, branches
+    else:
+        raise ProblemError(f"{shown(required)} is not a whole number")
+    return need if 1 <= need <= branches == of else 0
+
+
+def _need(group: list[Member], branches: int, findings: Findings) -> int:
+    """One row of a subsystem is enough to say it. 0 if none does."""
+    need = first = 0
     for member in (member for member in group if member.required):
-        match = re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?(?: ?(?:oo|of|out of) ?([0-9]{1,9}))?", member.required.lower())
-        place = f"row {member.row}, column required"
-        if not match:
-            faults.append(f"{place}: {shown(member.required)} is not a whole number")
-        elif not 1 <= int(match[1]) <= branches or int(match[2] or branches) != branches:
-            faults.append(
-                f"{place}: it asks for {member.required}, and {member.subsystem!r} has {branches} in parallel"
-            )
-        elif first and int(match[1]) != need:
-            faults.append(f"{place}: it is {match[1]} here, and {need} in row {first} of the same subsystem")
-        else:
-            need, first = int(match[1]), first or member.row
+        try:
+            if not (own := _number_needed(member.required, branches)):
+                raise ProblemError(
+                    f"it asks for {member.required}, and {member.subsystem!r} has {branches} in parallel"
+                )
+            if first and own != need:
+                raise ProblemError(f"it is {own} here, and {need} in row {first} of the same subsystem")
+            need, first = own, first or member.row
+        except ProblemError as error:
+            findings.faults.append(f"row {member.row}, column required: {error}")
     return need
+
+
+def check_bands(bands: list[tuple[str, int]], members: list[Member], findings: Findings) -> None:
+    """A band over like parts may be meant as their subsystem."""
+    under, at = defaultdict(list), -1
+    for member in members:
+        while at + 1 < len(bands) and bands[at + 1][1] < member.row:
+            at += 1
+        if at >= 0 and not member.subsystem:
+            under[bands[at][0]].append(member)
+    if titles := [repr(title) for title, group in under.items() if len(group) > 1 and _of_a_kind(group)]:
+        findings.warnings.append(
+            f"The parts under the title {listed(titles)} were each taken as needed. If they back each other up, "
+            "name them in a column Subsystem."
+        )

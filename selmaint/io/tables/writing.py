@@ -1,0 +1,46 @@
+"""Rows as CSV or as a workbook. Users' text stays text."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..files import fit_for_xml
+from .delimited import FORMULA_START
+from .sheets import text_of
+
+
+def csv_bytes(rows: Sequence[Sequence[Any]]) -> bytes:
+    """With a byte-order mark for Excel. Text that it would run as a formula gets an apostrophe, which reading drops."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        ["'" + cell if isinstance(cell, str) and FORMULA_START.match(cell) else cell for cell in row] for row in rows
+    )
+    return text.getvalue().encode("utf-8-sig", "replace")
+
+
+def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
+    """Each sheet's first row is its header."""
+    import openpyxl
+    from openpyxl.styles import Font, PatternFill
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        page = book.create_sheet(title)
+        for place, row in enumerate(rows, 1):
+            for column, value in enumerate(row, 1):
+                text = isinstance(value, str)
+                cell = page.cell(place, column, fit_for_xml(value) if text else value)
+                if text and cell.data_type != "s":
+                    cell.data_type, cell.quotePrefix = "s", True
+        for column, cell in enumerate(page[1]):
+            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
+            longest = max(len(text_of(row[column])) for row in rows[:200] if column < len(row))
+            page.column_dimensions[cell.column_letter].width = min(longest + 3, 100)
+        page.freeze_panes, page.print_title_rows = "A2", "1:1"
+        page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
+        page.sheet_properties.pageSetUpPr.fitToPage = True
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
