@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from selmaint import ProblemError, evaluate, load, solve
@@ -47,7 +49,7 @@ def test_the_top_events_probability(formula, more, expected, tmp_path):
         (f"<xor>{A}{B}</xor>", "", "xor"),
         (f'<or>{A}<gate name="lost"/></or>', "", "lost"),
         (f'<or>{A}<gate name="g"/></or>', f'<define-gate name="g"><or>{B}<gate name="g"/></or></define-gate>', "'g'"),
-        (f"<or>{A}{B}</or>", '<define-CCF-group name="pumps" model="beta-factor"/>', "CCF"),
+        (f"<or>{A}{B}</or>", '<define-CCF-group name="pumps" model="MGL"/>', "CCF.*MGL"),
         (f"<or>{A}", "", "line 1"),
     ],
 )
@@ -69,3 +71,60 @@ def test_a_tree_as_the_structure_of_components(tmp_path):
     problem = load(source, fault_tree=tree(tmp_path, f"<or><and>{A}{B}</and>{POWER}</or>"))
     assert solve(problem).reliability == pytest.approx(0.95 * solve(load(source, structure="a + b")).reliability)
     assert "power" in " ".join(problem.remarks)
+
+
+def number(value):
+    return f'<float value=" {value} "/>'
+
+
+TIME = "<system-mission-time/>"
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        (f"<exponential>{number(1e-3)}{TIME}</exponential>", 1 - math.exp(-0.48)),
+        (f"<Weibull>{number(800)}{number(2)}{number(80)}{TIME}</Weibull>", 1 - math.exp(-0.25)),
+        (f"<GLM>{number(0.1)}{number(1e-3)}{number(4e-3)}{TIME}</GLM>", 0.2 - 0.1 * math.exp(-2.4)),
+        (f'<div><sub>{number(1)}<parameter name="p"/></sub><mul>{number(2)}{number(4)}</mul></div>', 0.1),
+    ],
+)
+def test_expressions(expression, expected, tmp_path):
+    more = f'<define-basic-event name="e">{expression}</define-basic-event>'
+    path = tree(
+        tmp_path,
+        '<event name=" e " type=" basic-event "/>',
+        more + f'<define-parameter name="p">{number(0.2)}</define-parameter>',
+    )
+    assert evaluate(load(path, mission="20 days")).unreliability == pytest.approx(expected)
+    assert bool(load(path).warnings) == (TIME in expression)
+
+
+def test_a_beta_factor_group_shares_one_cause(tmp_path):
+    members = '<basic-event name="x"/><basic-event name="y"/>'
+    group = (
+        f'<define-CCF-group name="pumps" model="beta-factor"><members>{members}</members>'
+        f'<distribution>{number(0.1)}</distribution><factor level="2">{number(0.2)}</factor></define-CCF-group>'
+    )
+    assert evaluate(load(tree(tmp_path, f"<and>{members}</and>", group))).unreliability == pytest.approx(
+        0.02 + 0.98 * 0.08**2
+    )
+
+
+def test_a_typed_reference_passes_over_a_private_name_of_another_kind(tmp_path):
+    private = f'<define-gate name="a" role="private"><and>{A}{B}</and></define-gate>'
+    assert evaluate(load(tree(tmp_path, f'<or><gate name="a"/>{C}</or>', private))).unreliability == pytest.approx(
+        0.314
+    )
+
+
+def test_a_model_in_several_files(tmp_path, run):
+    path, other = tree(tmp_path, f'<and>{A}<basic-event name="far"/></and>'), tmp_path / "events.xml"
+    other.write_text(f'<opsa-mef><define-basic-event name="far">{number(0.5)}</define-basic-event></opsa-mef>')
+    assert run("evaluate", path, other, "--json")["unreliability"] == pytest.approx(0.05)
+    text = path.read_text()
+    path.write_text(text.replace("<opsa-mef>", '<opsa-mef><include file="events.xml"/>'))
+    assert evaluate(load(path)).unreliability == pytest.approx(0.05)
+    path.write_text(text.replace("<opsa-mef>", '<opsa-mef><include file="../events.xml"/>'))
+    with pytest.raises(ProblemError, match="not a file in its folder"):
+        load(path)
