@@ -15,19 +15,19 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        stages: [lint wheel benchmarks, harden]
+        stages: [lint wheel benchmarks, harden minimums]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           persist-credentials: false
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: bash .ci/run $STAGES
         env:
           STAGES: ${{ matrix.stages }}
       - if: contains(matrix.stages, 'benchmarks')
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v6
         with:
           name: benchmarks
           path: benchmarks/output
