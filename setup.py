@@ -32,8 +32,8 @@ def extension(name: str, source: str) -> Extension:
         [source],
         # Cython rejects a language on its own generated module, whose suffix says it anyway.
         language="c++" if source.endswith(".pyx") else None,
-        include_dirs=[str(CORE)],
-        depends=[str(header) for header in CORE.glob("*.h")],
+        include_dirs=[str(CORE / "base")],
+        depends=[str(header) for header in CORE.rglob("*.h")],
         define_macros=[("SELMAINT_CHECKED", "1")] if CHECKED else [],
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
@@ -43,7 +43,10 @@ def extension(name: str, source: str) -> Extension:
 Path(BUILD).mkdir(parents=True, exist_ok=True)
 setup(
     ext_modules=cythonize(
-        [extension(source.stem, source.as_posix()) for source in sorted(CORE.glob("*.pyx"))]
+        [
+            extension(".".join(s.relative_to(CORE).with_suffix("").parts), s.as_posix())
+            for s in sorted(CORE.rglob("*.pyx"))
+        ]
         # Cython generates this one: its memoryview support, once instead of in every module.
         + [extension("_cyutility", f"{BUILD}/_cyutility.cpp")],
         shared_utility_qualified_name="_selmaint._cyutility",

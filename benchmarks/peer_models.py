@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from _selmaint.watch import Watch
+from _selmaint.base.clock import Clock
 from selmaint import Problem
 from selmaint.model.expression import PARALLEL, SERIES
 from selmaint.solvers.flat import Flat, flatten
@@ -22,7 +22,7 @@ class Answer(NamedTuple):
 
 
 def _flat(problem: Problem) -> Flat:
-    return flatten(problem, prepared(problem, Watch()), Watch(), problem.minimize)
+    return flatten(problem, prepared(problem, Clock()), Clock(), problem.minimize)
 
 
 def _plan(problem: Problem, rows: Any) -> dict[str, str]:

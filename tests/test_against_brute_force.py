@@ -4,8 +4,8 @@ import os
 
 import pytest
 
+from _selmaint.base.clock import Clock
 from _selmaint.frontier import Frontiers
-from _selmaint.watch import Watch
 from selmaint import ProblemError, evaluate, explain, load, solve, tradeoff
 from selmaint.solvers.answer import result_of
 from selmaint.solvers.exact import portfolio, stages, thresholds
@@ -142,19 +142,19 @@ def test_evaluate_and_explain_any_plan(kind):
             assert gain == pytest.approx(fails - chances[jobs | {(job.component, job.action)}], abs=1e-12)
 
 
-def lifted_search(best, watch):
+def lifted_search(best, clock):
     tree = best.flat.tree
     if tree.diagrams and tree.root_kind != DIAGRAM:
-        tree = lifted(tree, min(tree.diagrams), watch)
+        tree = lifted(tree, min(tree.diagrams), clock)
     if tree.root_kind == DIAGRAM:
-        return search_diagram(best, Frontiers(tree.kernel, best.flat.options, watch), tree, watch, 2)
-    return [portfolio.portfolio(best, watch, 1)]
+        return search_diagram(best, Frontiers(tree.kernel, best.flat.options, clock), tree, clock, 2)
+    return [portfolio.portfolio(best, clock, 1)]
 
 
 APPROACHES = {
     "thresholds": thresholds.thresholds,
     "hopeful": thresholds.hopeful_bound,
-    "stages": lambda best, watch: [stages.solve_by_stages(best, watch)],
+    "stages": lambda best, clock: [stages.solve_by_stages(best, clock)],
     "lifted": lifted_search,
 }
 
@@ -164,10 +164,10 @@ APPROACHES = {
 def test_approaches_that_only_large_problems_reach(kind, approach):
     proofs = 0
     for case, problem, limits in cases(kind):
-        watch = Watch()
-        best = Incumbent(flatten(problem, prepared(problem, watch), watch))
-        list(APPROACHES[approach](best, watch))
-        result = result_of(problem, best, "auto", watch)
+        clock = Clock()
+        best = Incumbent(flatten(problem, prepared(problem, clock), clock))
+        list(APPROACHES[approach](best, clock))
+        result = result_of(problem, best, "auto", clock)
         _, fails = case.check(result, limits)
         assert result.bound >= 1 - case.best(limits) - 1e-9
         assert result.status == "feasible" or fails == close(case.best(limits))

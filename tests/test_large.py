@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from _selmaint.watch import Watch
+from _selmaint.base.clock import Clock
 from benchmarks.families import build
 from selmaint import Component, Problem, ProblemError, Weibull, evaluate, load, solve, tradeoff
 from selmaint.solvers.exact import scenarios
@@ -155,10 +155,10 @@ def test_conditioning_on_hubs_agrees_with_the_search_over_the_diagram(seed, monk
         source["limits"]["cost"] = 20
         for part in source["components"]:
             part["replace_cost"] = r.randint(1, 9)
-    problem, watch = load(source), Watch()
-    best = Incumbent(flatten(problem, prepared(problem, watch), watch))
+    problem, clock = load(source), Clock()
+    best = Incumbent(flatten(problem, prepared(problem, clock), clock))
     monkeypatch.setattr(scenarios, "FEWEST_CHILDREN", 2)
-    list(scenarios.search_scenarios(best, scenarios.widest_diagram(best.flat.tree), watch))
+    list(scenarios.search_scenarios(best, scenarios.widest_diagram(best.flat.tree), clock))
     monkeypatch.setattr(scenarios, "FEWEST_CHILDREN", 999)
     assert best.proven
     assert reliability_of(best.risk) == pytest.approx(solve(problem).reliability, rel=1e-10)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from _selmaint.amounts import in_steps
+from _selmaint.base.amounts import in_steps
 from selmaint.model.problem import Problem
 
 _RATE, _TIME, _COST = 2, 3, 4

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from _selmaint.base.clock import Clock, Outgrown, Stopped
+from _selmaint.base.options import Options
 from _selmaint.breaks import Breaks, Policy
 from _selmaint.frontier import Frontiers
 from _selmaint.missions import Endless, Missions, Total
-from _selmaint.options import Options
-from _selmaint.watch import Outgrown, Stopped, Watch
 from _selmaint.wear import Wear
 from selmaint.model.checks import ProblemError, hint, shown
 from selmaint.model.life import Floats, Ints
@@ -55,7 +55,7 @@ class System:
         self.offers, self.laws = Offers(problem), laws_of(problem, horizon)
         self.age = np.array([part.age for part in problem.components], float)
         self.working = np.array([part.working for part in problem.components], np.uint8)
-        self.tree_nodes = len(tree_of(problem._graph, Watch()).child)
+        self.tree_nodes = len(tree_of(problem._graph, Clock()).child)
 
     def tasks(self, setting: Problem, cycles: int, runs: range, seed: int) -> list[Callable[[Pulse], Counts]]:
         """`setting` is the problem with the mission and break to try. The split never depends on the workers."""
@@ -80,7 +80,7 @@ def _run(system: System, setting: Problem, cycles: int, runs: range, batches: in
             "breakdowns. Shorten the mission, or let the policy replace it"
         ) from None
     finally:
-        runner.watch.poll = runner.missions = None  # they refer back to the runner
+        runner.clock.poll = runner.missions = None  # they refer back to the runner
 
 
 class _Runner:
@@ -88,8 +88,8 @@ class _Runner:
         self.system, self.setting, self.offers = system, setting, system.offers
         self.missions: Missions | None = None
         self.pulse, self.cycles = pulse, cycles
-        self.watch = Watch(memory=1e6 * MEMORY, poll=self._pulse)
-        self.tree = tree_of(setting._graph, self.watch)
+        self.clock = Clock(memory=1e6 * MEMORY, poll=self._pulse)
+        self.tree = tree_of(setting._graph, self.clock)
         self.wear = Wear(*system.laws, system.age, system.working)
         self.first: tuple[Ints, float] | None = None
 
@@ -100,9 +100,9 @@ class _Runner:
         """Whether plain frontier merges inside the loop beat a call to `solve` at each break."""
         if self.setting.minimize or (self.setting.crews or 1) > 1:
             return False
-        flat, watch = flatten(self.setting, self.tree, self.watch), Watch()
-        watch.allowance = 1e6 + 1e4 * len(flat.hazard)
-        frontiers = Frontiers(self.tree.kernel, flat.options, watch)
+        flat, clock = flatten(self.setting, self.tree, self.clock), Clock()
+        clock.allowance = 1e6 + 1e4 * len(flat.hazard)
+        frontiers = Frontiers(self.tree.kernel, flat.options, clock)
         with suppress(Outgrown):
             frontiers.root(best_only=True)
             return not frontiers.underflow
@@ -113,7 +113,7 @@ class _Runner:
         use, limit = offers.in_steps(setting)
         first = np.full(len(offers.fix), -1, np.intc)
         if policy != Policy.ASK and len(decided := setting._choices.decided):
-            flatten(setting, self.tree, self.watch)  # refuses requirements that do not fit
+            flatten(setting, self.tree, self.clock)  # refuses requirements that do not fit
             first[setting._choices.owner[decided]] = offers.open_to(self.system.working)[decided]
             if policy == Policy.OPTIMAL:
                 first = self._ask(True, self.system.working)[0]
@@ -121,7 +121,7 @@ class _Runner:
             self.tree.kernel,
             Options(offers.start, use, loss, limit),
             self.wear,
-            self.watch,
+            self.clock,
             loss=loss,
             effects=offers.effects,
             failed_start=offers.failed_start,
@@ -157,7 +157,7 @@ class _Runner:
     def _choose(self, now: Problem) -> Plan:
         policy = self.system.policy
         if isinstance(policy, str):
-            self.watch.check()
+            self.clock.check()
             plan = solve(now, policy, threads=1, progress=lambda *_: self._pulse())
             if plan.stopped == "interrupt":
                 raise Stopped

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from _selmaint.watch import Watch
+from _selmaint.base.clock import Clock
 from selmaint.model.life import Ints
 from selmaint.model.problem import Problem
 from selmaint.model.result import Result, Stop
@@ -53,13 +53,13 @@ def trimmed(flat: Flat, plan: Ints) -> Ints:
     return plan
 
 
-def stop_reason(best: Incumbent, watch: Watch) -> Stop | None:
-    if watch.cancelled:
+def stop_reason(best: Incumbent, clock: Clock) -> Stop | None:
+    if clock.cancelled:
         return "interrupt"
-    return "timeout" if watch.seconds >= watch.deadline else "memory" if best.outgrown else None
+    return "timeout" if clock.seconds >= clock.deadline else "memory" if best.outgrown else None
 
 
-def result_of(problem: Problem, best: Incumbent, method: str, watch: Watch, trim: bool = True, **facts: Any) -> Result:
+def result_of(problem: Problem, best: Incumbent, method: str, clock: Clock, trim: bool = True, **facts: Any) -> Result:
     """`facts` are fields of the Result that replace what the incumbent says."""
     flat = best.flat
     plan = trimmed(flat, best.plan) if trim else best.plan
@@ -71,13 +71,13 @@ def result_of(problem: Problem, best: Incumbent, method: str, watch: Watch, trim
         "status": "optimal" if proven else "feasible",
         "bound": max(found["reliability"], 0 if proven else reliability_of(best.bound)),
         "gap": 0.0 if proven else gap_between(best.risk, best.bound),
-        "stopped": None if proven else stop_reason(best, watch),
+        "stopped": None if proven else stop_reason(best, clock),
         "nodes": best.nodes,
         "peak_nodes": best.peak_nodes,
         "_schedule": _schedule(best, plan, acting) if flat.crews else {},
     }
     return Result(
-        problem=problem, _rows=rows.compress(acting), method=method, seconds=watch.seconds, **found, **known | facts
+        problem=problem, _rows=rows.compress(acting), method=method, seconds=clock.seconds, **found, **known | facts
     )
 
 

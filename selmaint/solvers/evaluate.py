@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from _selmaint.amounts import in_steps
+from _selmaint.base.amounts import in_steps
+from _selmaint.base.clock import Clock
 from _selmaint.evaluate import Evaluator
-from _selmaint.watch import Watch
 from selmaint.model.checks import ProblemError, label, number, shown, whole
 from selmaint.model.problem import Problem
 from selmaint.model.result import Evaluation, Job, Plan
@@ -43,7 +43,7 @@ def evaluate(problem: Problem, plan: Any = ()) -> Evaluation:
             raise ProblemError(f"component {name!r}: {error}") from None
     picks = choices.start[:-1].copy()
     picks[list(rows)] = list(rows.values())
-    found = chances(*Evaluator(tree_of(problem._graph, Watch()).kernel).logs(problem._hazards[picks]))
+    found = chances(*Evaluator(tree_of(problem._graph, Clock()).kernel).logs(problem._hazards[picks]))
     acting = np.array(sorted(rows.values()), np.intc)
     scored = Evaluation(problem=problem, _rows=acting, _schedule=schedule, violations=(), **found)
     return replace(scored, violations=tuple(_violations(scored)))
@@ -87,7 +87,7 @@ def _crew_violations(jobs: tuple[Job, ...], crews: int, span: float) -> Iterator
     """A full schedule is checked as it is. Otherwise any way to share the jobs will do."""
     if any(job.crew is None for job in jobs):
         _, lengths, most = in_steps(np.array([job.uses.get("time", 0) for job in jobs], float), span)
-        if packing(lengths, Crews(crews, most, np.zeros(len(jobs))), Watch()) is None:
+        if packing(lengths, Crews(crews, most, np.zeros(len(jobs))), Clock()) is None:
             yield f"its jobs cannot be shared among {crews} crews in a break of {span:.10g}"
         return
     busy: dict[int | None, tuple[float, str]] = defaultdict(lambda: (-math.inf, ""))

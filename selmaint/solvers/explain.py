@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from _selmaint.base.clock import Clock
 from _selmaint.evaluate import Evaluator
-from _selmaint.watch import Watch
 from selmaint.model.checks import Frozen
 from selmaint.model.result import Explanation, Job, Plan
 
@@ -16,7 +16,7 @@ def explain(plan: Plan) -> Explanation:
     hazard, idle = problem._hazards, choices.start[:-1]
     picks, acting = idle.copy(), choices.owner[plan._rows]
     picks[acting] = plan._rows
-    importance = np.exp(Evaluator(tree_of(problem._graph, Watch()).kernel).log_importance(hazard[picks]))
+    importance = np.exp(Evaluator(tree_of(problem._graph, Clock()).kernel).log_importance(hazard[picks]))
     fails = -np.expm1(-hazard)
     gain = importance[choices.owner] * (fails[picks][choices.owner] - fails)
     names = [part.name for part in problem.components]

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from _selmaint.amounts import in_steps
+from _selmaint.base.amounts import in_steps
+from _selmaint.base.clock import Clock
+from _selmaint.base.options import Options
 from _selmaint.moves import Moves
-from _selmaint.options import Options
-from _selmaint.watch import Watch
 from selmaint.model.checks import ProblemError
 from selmaint.model.life import Floats, Ints
 from selmaint.model.problem import Problem
@@ -120,13 +120,13 @@ class Flat:
         return replace(self, limit=limit, use=use, crews=crews)
 
 
-def flatten(problem: Problem, tree: Tree, watch: Watch, also: str | None = None) -> Flat:
+def flatten(problem: Problem, tree: Tree, clock: Clock, also: str | None = None) -> Flat:
     """The resource `also` gets a column even if it has no limit."""
     choices = problem._choices
     limits = {also: math.inf, **problem.limits} if also else problem.limits
     names = sorted(limits, key=lambda name: name != "time")
     count, decided = len(choices.offers), choices.decided
-    if 8 * count * len(names) > max(watch.memory, 1e8):
+    if 8 * count * len(names) > max(clock.memory, 1e8):
         raise ProblemError(f"{count:,} options under {len(names):,} limits need more than the memory limit")
     use, limit, resources = np.zeros((count, len(names))), np.empty(len(names)), []
     for column, name in enumerate(names):

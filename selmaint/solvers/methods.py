@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from functools import cache, partial
 
-from _selmaint.watch import Stopped, Watch
+from _selmaint.base.clock import Clock, Stopped
 from selmaint.model.checks import ProblemError, hint, number, positive, shown, whole
 from selmaint.model.problem import Problem
 
@@ -19,7 +19,7 @@ from .paper.tabu import tabu
 from .structure.modules import tree_of
 from .structure.tree import Tree
 
-Method = Callable[[Incumbent, Watch], object]
+Method = Callable[[Incumbent, Clock], object]
 
 MEMORY = 2000  # megabytes
 
@@ -29,11 +29,11 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def auto(best: Incumbent, watch: Watch, threads: int = 1) -> None:
+def auto(best: Incumbent, clock: Clock, threads: int = 1) -> None:
     if best.flat.crews:
-        solve_with_crews(best, best.flat.crews, watch, threads)
+        solve_with_crews(best, best.flat.crews, clock, threads)
     else:
-        solve_within_limits(best, watch, threads)
+        solve_within_limits(best, clock, threads)
 
 
 METHODS: dict[str, Callable[..., object]] = {
@@ -69,23 +69,23 @@ def method_for(
     return partial(METHODS[name], **settings)
 
 
-def new_watch(timeout: float | None, memory: float) -> Watch:
+def new_clock(timeout: float | None, memory: float) -> Clock:
     deadline = math.inf if timeout is None or timeout == math.inf else number(timeout, "timeout")
-    return Watch(deadline, 1e6 * positive(memory, "memory"))
+    return Clock(deadline, 1e6 * positive(memory, "memory"))
 
 
-def prepared(problem: Problem, watch: Watch) -> Tree:
+def prepared(problem: Problem, clock: Clock) -> Tree:
     """The problem's tree. Without it no plan can be scored, so it gets a moment beyond a short timeout."""
-    deadline = watch.deadline
-    watch.deadline = deadline + 0.15
+    deadline = clock.deadline
+    clock.deadline = deadline + 0.15
     try:
-        return tree_of(problem._graph, watch)
+        return tree_of(problem._graph, clock)
     except Stopped:
-        if watch.cancelled:
+        if clock.cancelled:
             raise KeyboardInterrupt from None
         raise ProblemError(
             f"the timeout of {deadline:g} s passed while the structure was being compiled, before any plan "
             "could be scored; give a longer one"
         ) from None
     finally:
-        watch.deadline = deadline
+        clock.deadline = deadline

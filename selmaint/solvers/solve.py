@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from _selmaint.base.clock import Clock, Stopped
 from _selmaint.paths import cheapest_path
-from _selmaint.watch import Stopped, Watch
 from selmaint.model.checks import ProblemError
 from selmaint.model.problem import Problem
 from selmaint.model.result import Result
@@ -19,7 +19,7 @@ from .exact.shifts import Undecided, packing
 from .flat import Flat, flatten, requirement_error
 from .greedy import offer_quick_plan, reviving_rows
 from .incumbent import Incumbent
-from .methods import MEMORY, Method, auto, method_for, new_watch, prepared
+from .methods import MEMORY, Method, auto, method_for, new_clock, prepared
 from .risk import PERFECT, reliability_of
 from .target import Cheapest, risk_to_reach
 
@@ -43,32 +43,32 @@ def solve(
     bound)` many times a second, with reliabilities or under `minimize` amounts; True from it stops the solve.
     """
     run = method_for(problem, method, threads, iterations, tenure)
-    watch = new_watch(timeout, memory)
-    _report_to(progress, watch, lambda: (math.nan, math.nan))
+    clock = new_clock(timeout, memory)
+    _report_to(progress, clock, lambda: (math.nan, math.nan))
     try:
-        flat = flatten(problem, prepared(problem, watch), watch, problem.minimize)
-        best = first_incumbent(problem, flat, watch)
+        flat = flatten(problem, prepared(problem, clock), clock, problem.minimize)
+        best = first_incumbent(problem, flat, clock)
         if problem.minimize:
-            return _reach_target(problem, best, method, run, watch, progress)
-        _report_to(progress, watch, lambda: (reliability_of(best.risk), reliability_of(best.bound)))
-        run_to_the_end(run, best, watch)
+            return _reach_target(problem, best, method, run, clock, progress)
+        _report_to(progress, clock, lambda: (reliability_of(best.risk), reliability_of(best.bound)))
+        run_to_the_end(run, best, clock)
         down = best.bound == math.inf and "time" in problem.limits
-        return result_of(problem, best, method, watch, shortest_break=_shortest_break(problem, watch) if down else None)
+        return result_of(problem, best, method, clock, shortest_break=_shortest_break(problem, clock) if down else None)
     finally:
-        watch.poll = None
+        clock.poll = None
 
 
-def _report_to(progress: Progress | None, watch: Watch, state: Callable[[], tuple[float, float]]) -> None:
+def _report_to(progress: Progress | None, clock: Clock, state: Callable[[], tuple[float, float]]) -> None:
     if progress:
-        watch.poll = lambda: progress(watch.seconds, *state()) is True
+        clock.poll = lambda: progress(clock.seconds, *state()) is True
 
 
-def first_incumbent(problem: Problem, flat: Flat, watch: Watch) -> Incumbent:
+def first_incumbent(problem: Problem, flat: Flat, clock: Clock) -> Incumbent:
     """Nothing but the required work."""
     best = Incumbent(flat)
     if flat.crews:
         try:
-            best.crew = packing(flat.crews.required, flat.crews, watch)
+            best.crew = packing(flat.crews.required, flat.crews, clock)
         except (Stopped, Undecided):
             raise ProblemError("no way was found in time to share the required actions among the crews") from None
         if best.crew is None:
@@ -76,9 +76,9 @@ def first_incumbent(problem: Problem, flat: Flat, watch: Watch) -> Incumbent:
     return best
 
 
-def run_to_the_end(run: Method, best: Incumbent, watch: Watch) -> None:
+def run_to_the_end(run: Method, best: Incumbent, clock: Clock) -> None:
     try:
-        run(best, watch)
+        run(best, clock)
     except Stopped:
         salvage(best, getattr(run, "func", run) is auto)
 
@@ -92,15 +92,15 @@ def salvage(best: Incumbent, improve: bool) -> None:
 
 
 def _reach_target(
-    problem: Problem, top: Incumbent, method: str, run: Method, watch: Watch, progress: Progress | None
+    problem: Problem, top: Incumbent, method: str, run: Method, clock: Clock, progress: Progress | None
 ) -> Result:
     assert problem.minimize and problem.target is not None
     column = top.flat.column(problem.minimize)
     steps = top.flat.resources[column].steps
     search = Cheapest(top, column, risk_to_reach(problem.target))
-    _report_to(progress, watch, lambda: (search.amount / steps, search.bound / steps))
+    _report_to(progress, clock, lambda: (search.amount / steps, search.bound / steps))
     try:
-        search.run(run, watch, priced=method == "auto")
+        search.run(run, clock, priced=method == "auto")
     except Stopped:
         if search.amount == math.inf:
             salvage(top, method == "auto")
@@ -109,18 +109,18 @@ def _reach_target(
     if search.amount == math.inf:
         status = "infeasible" if top.bound > search.goal or top.proven else "unknown"
         bound = None if status == "infeasible" else float(search.bound / steps)
-        return result_of(problem, top, method, watch, status=status, bound=bound, gap=None)
+        return result_of(problem, top, method, clock, status=status, bound=bound, gap=None)
     facts |= {"status": "optimal", "bound": float(f"{search.amount / steps:.15g}"), "gap": 0.0, "stopped": None}
     if not search.proven:
-        facts |= {"status": "feasible", "bound": float(search.bound / steps), "stopped": stop_reason(top, watch)}
+        facts |= {"status": "feasible", "bound": float(search.bound / steps), "stopped": stop_reason(top, clock)}
         facts["gap"] = float(1 - search.bound / search.amount)
-    return result_of(problem, search.best, method, watch, **facts)
+    return result_of(problem, search.best, method, clock, **facts)
 
 
-def _shortest_break(problem: Problem, watch: Watch) -> float | None:
+def _shortest_break(problem: Problem, clock: Clock) -> float | None:
     """The shortest break in which the system can be got running, within the other limits."""
     others = {name: limit for name, limit in problem.limits.items() if name != "time"}
-    flat = flatten(problem.replace(limits=others, minimize="time", target=1), problem._graph.compiled, watch, "time")
+    flat = flatten(problem.replace(limits=others, minimize="time", target=1), problem._graph.compiled, clock, "time")
     flat = replace(flat, hazard=np.where(flat.hazard < np.inf, 0, np.inf))
     time = flat.resources[0]
     if not others and not flat.crews:
@@ -129,8 +129,8 @@ def _shortest_break(problem: Problem, watch: Watch) -> float | None:
         needed = cheapest_path(flat.tree.kernel, price)
         return float(f"{(price[needed].sum() + time.committed) / time.steps:.15g}") if needed.any() else None
     with suppress(Stopped):
-        search = Cheapest(first_incumbent(problem, flat, watch), 0, PERFECT)
-        search.run(auto, watch, priced=False)
+        search = Cheapest(first_incumbent(problem, flat, clock), 0, PERFECT)
+        search.run(auto, clock, priced=False)
         if search.amount < math.inf:
             return float(f"{search.amount / time.steps:.15g}")
     return None

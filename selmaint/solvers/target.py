@@ -6,10 +6,10 @@ from copy import copy
 
 import numpy as np
 
+from _selmaint.base.clock import Clock, Outgrown
+from _selmaint.base.options import Options
 from _selmaint.frontier import Frontiers
 from _selmaint.knapsack import Knapsack
-from _selmaint.options import Options
-from _selmaint.watch import Outgrown, Watch
 
 from .exact.merging import has_wide_root, widen
 from .exact.shifts import Undecided, packing
@@ -61,20 +61,20 @@ class Cheapest:
         if amount < self.amount or (amount == self.amount and found.risk < self.best.risk):
             self.best, self.amount = copy(found), amount  # a copy, since a search may go on with it
 
-    def run(self, method: Method, watch: Watch, priced: bool) -> None:
+    def run(self, method: Method, clock: Clock, priced: bool) -> None:
         """With `priced`, a wide root is solved directly; anything else by bisection on the limit."""
         if priced and has_wide_root(self.flat) and not self.flat.crews and len(self.flat.limit) <= 4:
             try:
-                self._by_knapsack(watch)
+                self._by_knapsack(clock)
             except Outgrown:
                 self.top.count(0, outgrown=True)
             finally:
-                watch.allowance = math.inf
+                clock.allowance = math.inf
             if self.amount < math.inf:
                 return
         try:
             self.top.enough = self.goal
-            method(self.top, watch)
+            method(self.top, clock)
         finally:
             self.take(self.top)
         if self.amount == math.inf:
@@ -82,27 +82,27 @@ class Cheapest:
         low = self.bound
         while low < self.amount * (1 - 1e-12):
             middle = (low + self.amount) // 2
-            with time_slice(watch, 0.2):
-                self._try(middle, method, watch)
+            with time_slice(clock, 0.2):
+                self._try(middle, method, clock)
             low = middle + 1 if self.amount > middle else low
-        if not self.proven and watch.deadline < math.inf:
-            self._try(self.amount - 1, method, watch)
+        if not self.proven and clock.deadline < math.inf:
+            self._try(self.amount - 1, method, clock)
         if self.proven:
-            with time_slice(watch, 0.2):
-                self._try(self.amount, method, watch, most_reliable=True)
+            with time_slice(clock, 0.2):
+                self._try(self.amount, method, clock, most_reliable=True)
 
-    def _try(self, steps: float, method: Method, watch: Watch, most_reliable: bool = False) -> None:
+    def _try(self, steps: float, method: Method, clock: Clock, most_reliable: bool = False) -> None:
         trial = Incumbent(self.flat.allowing(self.column, steps))
         trial.cutoff, trial.enough = self.goal, -math.inf if most_reliable else self.goal
         try:
             with suppress(Undecided):
                 if crews := trial.flat.crews:
-                    trial.crew = packing(crews.required, crews, watch)
+                    trial.crew = packing(crews.required, crews, clock)
                     if trial.crew is None:
                         trial.risk = trial.bound = math.inf
                         self.bound = max(self.bound, steps + 1)
                         return
-                method(trial, watch)
+                method(trial, clock)
         finally:
             if not trial.flat.crews or trial.crew is not None:
                 self.take(trial)
@@ -110,11 +110,11 @@ class Cheapest:
             if trial.risk > self.goal and (trial.bound > self.goal or trial.proven):
                 self.bound = max(self.bound, steps + 1)
 
-    def _by_knapsack(self, watch: Watch) -> None:
+    def _by_knapsack(self, clock: Clock) -> None:
         """The resource and the loss change places: one is minimised, and the other has a limit."""
         flat: Flat = self.flat
-        frontiers = Frontiers(flat.tree.kernel, flat.options, watch)
-        watch.allowance = watch.work + 1e7 + 1e5 * len(flat.hazard)
+        frontiers = Frontiers(flat.tree.kernel, flat.options, clock)
+        clock.allowance = clock.work + 1e7 + 1e5 * len(flat.hazard)
         start, use, loss, points = frontiers.children()
         lowest = np.minimum.reduceat(loss, start[:-1])
         room = loss_of_risk(self.goal, flat.tree.root_kind) - lowest.sum() if lowest.max() < math.inf else -1
@@ -124,7 +124,7 @@ class Cheapest:
         kept = np.flatnonzero(extra <= room)
         use, cost, limit = use[kept], use[kept, self.column], flat.limit.copy()
         use[:, self.column], limit[self.column] = extra[kept], room
-        knapsack = Knapsack(Options(np.searchsorted(kept, start).astype(np.intc), use, cost, limit), watch, whole=True)
+        knapsack = Knapsack(Options(np.searchsorted(kept, start).astype(np.intc), use, cost, limit), clock, whole=True)
 
         def record() -> bool:
             committed = flat.resources[self.column].committed
@@ -136,4 +136,4 @@ class Cheapest:
                 self.bound = max(self.bound, math.ceil(knapsack.bound * (1 - 1e-13) - 1e-6) + committed)
             return self.amount == math.inf
 
-        widen(knapsack, record, watch)
+        widen(knapsack, record, clock)

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.frontier import Frontiers
-from _selmaint.watch import Outgrown, Watch
 from selmaint.model.checks import ProblemError, label, number, whole
 from selmaint.model.problem import Problem
 from selmaint.model.result import Tradeoff
@@ -17,7 +17,7 @@ from .exact.merging import bound_from
 from .exact.turns import time_slice
 from .flat import Flat, flatten
 from .incumbent import Incumbent
-from .methods import MEMORY, auto, check_problem, cores, new_watch, prepared
+from .methods import MEMORY, auto, check_problem, cores, new_clock, prepared
 from .risk import PERFECT, loss_of_risk
 from .solve import first_incumbent, salvage
 from .target import steps_used
@@ -49,37 +49,37 @@ def tradeoff(
     start, points = number(start, "start"), None if points is None else whole(points, "points", 2)
     others = {name: limit for name, limit in problem.limits.items() if name != over}
     limits = others if stop is None else {**others, over: number(stop, "stop", start)}
-    watch = new_watch(timeout, memory)
-    flat = flatten(problem.replace(limits=limits, minimize=over, target=1), prepared(problem, watch), watch, over)
+    clock = new_clock(timeout, memory)
+    flat = flatten(problem.replace(limits=limits, minimize=over, target=1), prepared(problem, clock), clock, over)
     column = flat.column(over)
     scale = flat.resources[column].steps
     low = min(math.floor(start * scale * (1 + 1e-13)), flat.allowed(column))
     found = None
     if not flat.crews:
-        with time_slice(watch, 0.6, last=False):
-            found = _in_one_pass(flat, column, low, points, watch)
-    steps, complete = found or _by_solves(problem, flat, column, low, points, watch)
+        with time_slice(clock, 0.6, last=False):
+            found = _in_one_pass(flat, column, low, points, clock)
+    steps, complete = found or _by_solves(problem, flat, column, low, points, clock)
     amounts = [max(start, float(f"{used / scale:.15g}")) for used, _ in steps]
     # An undominated plan has a needless action only if that takes none of the resource.
     trim = not found or np.count_nonzero(flat.use[:, column]) < len(flat.hazard) - flat.tree.leaves
     results = []
     for amount, (_, best) in zip(amounts, steps):
         there = problem.replace(limits={**others, over: amount}, minimize=None, target=None)
-        results.append(result_of(there, best, "auto", watch, bool(trim)))
+        results.append(result_of(there, best, "auto", clock, bool(trim)))
     return Tradeoff(over, tuple(amounts), tuple(results), complete)
 
 
-def _in_one_pass(flat: Flat, column: int, low: float, points: int | None, watch: Watch) -> tuple[Steps, bool] | None:
+def _in_one_pass(flat: Flat, column: int, low: float, points: int | None, clock: Clock) -> tuple[Steps, bool] | None:
     """The root's frontier holds the whole curve. None if it grows too large."""
     narrow = flat.only([column, *(other for other in flat.binding() if other != column)])
-    frontiers = Frontiers(flat.tree.kernel, narrow.options, watch)
-    watch.allowance = 3e10 if len(narrow.limit) == 1 and not flat.tree.diagrams else 2e9
+    frontiers = Frontiers(flat.tree.kernel, narrow.options, clock)
+    clock.allowance = 3e10 if len(narrow.limit) == 1 and not flat.tree.diagrams else 2e9
     try:
         use, loss, numbers = frontiers.root()
     except Outgrown:
         return None
     finally:
-        watch.allowance = math.inf
+        clock.allowance = math.inf
     used = use[:, 0] + flat.resources[column].committed
     loss = np.maximum(loss, loss_of_risk(PERFECT - 1, flat.tree.root_kind))  # nothing improves on a perfect system
     order = np.lexsort((loss, used))
@@ -101,7 +101,7 @@ def _in_one_pass(flat: Flat, column: int, low: float, points: int | None, watch:
 
 
 def _by_solves(
-    problem: Problem, flat: Flat, column: int, low: float, points: int | None, watch: Watch
+    problem: Problem, flat: Flat, column: int, low: float, points: int | None, clock: Clock
 ) -> tuple[Steps, bool]:
     """For crews, and frontiers out of reach: solve at both ends, then always in the widest stretch not yet known."""
     budget = points or (SOLVES_IF_SMALL if flat.tree.leaves <= SMALL else SOLVES)
@@ -111,18 +111,18 @@ def _by_solves(
     limit = flat.allowed(column)
     while True:
         try:
-            best = first_incumbent(problem, flat.allowing(column, limit), watch)
+            best = first_incumbent(problem, flat.allowing(column, limit), clock)
         except ProblemError:
             if not known:
                 raise
             known[limit] = low, None
         else:
-            with time_slice(watch, 1 / min(budget - len(known), 8), last=False):
-                auto(best, watch, cores())
+            with time_slice(clock, 1 / min(budget - len(known), 8), last=False):
+                auto(best, clock, cores())
             salvage(best, improve=True)
             known[limit] = steps_used(best, column), best
         width, limit = max(_unknown_stretches(known), default=(0, 0)) if low in known else (1, low)
-        if not width or len(known) >= budget or watch.seconds >= watch.deadline:
+        if not width or len(known) >= budget or clock.seconds >= clock.deadline:
             break
     # Of the solves that found one plan, the one with the lowest limit has the tightest bound.
     plans = [(used, best) for _, (used, best) in sorted(known.items()) if best]

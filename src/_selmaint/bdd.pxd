@@ -1,5 +1,5 @@
-from .support cimport Buffer
-from .watch cimport Watch
+from _selmaint.base.support cimport Buffer
+from _selmaint.base.clock cimport Clock
 
 
 cdef struct Branch:
@@ -24,7 +24,7 @@ cdef class Diagrams:
     cdef Buffer[int] table, image, todo
     cdef Buffer[Memo] memo
     cdef Buffer[Frame] frames
-    cdef Watch watch
+    cdef Clock clock
     cdef public int limit
     cdef readonly double made
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .watch cimport tick
+from _selmaint.base.clock cimport tick
 
 cdef enum:
     BOTTOM = 0x7FFFFFFF  # the level of the two ends
@@ -18,8 +18,8 @@ cdef class Diagrams:
     Equal functions are the same node, and a node's number is above its successors'.
     """
 
-    def __init__(self, int limit, Watch watch not None):
-        self.limit, self.watch = limit, watch
+    def __init__(self, int limit, Clock clock not None):
+        self.limit, self.clock = limit, clock
         self.nodes.push(Branch(BOTTOM, 0, 0))
         self.nodes.push(Branch(BOTTOM, 1, 1))
         self.rehash(256)
@@ -59,7 +59,7 @@ cdef class Diagrams:
                     image.push(self.node(branch.level, low, high))
                 else:
                     image.push(self.apply(False, low, self.apply(True, node, high)))
-                tick(self.watch, 50)
+                tick(self.clock, 50)
         return image[image.size() - 1]
 
     def export(self, int root):
@@ -86,7 +86,7 @@ cdef class Diagrams:
             root = self.image[view[i, 3]]
             out[root, 0] = <int>position[view[i, 0]]
             out[root, 1], out[root, 2] = self.image[view[i, 1]], self.image[view[i, 2]]
-            tick(self.watch, 20)
+            tick(self.clock, 20)
         return rows, np.flatnonzero(counts)
 
     def collect(self, roots):
@@ -123,7 +123,7 @@ cdef class Diagrams:
                     self.image[node] = 1
                     self.todo.push(node)
             at += 1
-            tick(self.watch, 30)
+            tick(self.clock, 30)
         return 0
 
     cdef int rehash(self, Py_ssize_t size) except -1 nogil:
@@ -138,7 +138,7 @@ cdef class Diagrams:
             while self.table[at]:
                 at = (at + 1) & (size - 1)
             self.table[at] = node
-            tick(self.watch, 20)
+            tick(self.clock, 20)
         return 0
 
     cdef int node(self, int level, int low, int high) except -1 nogil:
@@ -188,7 +188,7 @@ cdef class Diagrams:
                     self.frames.push(Frame(a, b, level, -1))
                     a = self.nodes[a].low if self.nodes[a].level == level else a
                     b = self.nodes[b].low if self.nodes[b].level == level else b
-                    tick(self.watch, 60)
+                    tick(self.clock, 60)
                     continue
             while True:
                 if not self.frames.size():

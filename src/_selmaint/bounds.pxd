@@ -1,8 +1,8 @@
 from libc.math cimport floor
 
-from .layers cimport Layers, slots
-from .support cimport Buffer, weigh
-from .watch cimport Watch
+from _selmaint.layers cimport Layers, slots
+from _selmaint.base.support cimport Buffer, weigh
+from _selmaint.base.clock cimport Clock
 
 
 cdef class Bounds:
@@ -14,10 +14,10 @@ cdef class Bounds:
 
     cdef int clear(self) except -1 nogil
     cdef int add(
-        self, const double* weight, const double* limit, bint survival, bint every_amount, double effort, Watch watch
+        self, const double* weight, const double* limit, bint survival, bint every_amount, double effort, Clock clock
     ) except -1 nogil
     cdef double measure(self, const double* limit, bint every_amount, double* entries) noexcept nogil
-    cdef int fill_level(self, int level, Watch watch) except -1 nogil
+    cdef int fill_level(self, int level, Clock clock) except -1 nogil
 
 
 cdef inline int cells_in(Bounds bounds, int blend, const double* amounts) noexcept nogil:

@@ -7,7 +7,7 @@ The resources are blended into one and counted in cells, rounding each option's 
 
 from libc.math cimport INFINITY
 
-from .watch cimport claim, tick
+from _selmaint.base.clock cimport claim, tick
 
 
 cdef class Bounds:
@@ -17,12 +17,12 @@ cdef class Bounds:
         self.layers = layers
         self.clear()
 
-    def tabulate(self, const double[::1] weight, const double[::1] limit, bint survival, double effort, Watch watch):
+    def tabulate(self, const double[::1] weight, const double[::1] limit, bint survival, double effort, Clock clock):
         """Add a table, as fine as `effort` and the memory allow. Returns its bound on the whole diagram."""
         cdef double none = 0
         cdef const double* limits = &limit[0] if limit.shape[0] else &none
         with nogil:
-            self.add(&weight[0] if limit.shape[0] else &none, limits, survival, False, effort, watch)
+            self.add(&weight[0] if limit.shape[0] else &none, limits, survival, False, effort, clock)
         return row(self, self.blends - 1, 0, cells_in(self, self.blends - 1, limits))[2]
 
     cdef int clear(self) except -1 nogil:
@@ -32,10 +32,10 @@ cdef class Bounds:
         return 0
 
     cdef int add(
-        self, const double* weight, const double* limit, bint survival, bint every_amount, double effort, Watch watch
+        self, const double* weight, const double* limit, bint survival, bint every_amount, double effort, Clock clock
     ) except -1 nogil:
         cdef int width = self.layers.width, levels = self.layers.levels, at = self.blends * (levels + 1), r, level
-        cdef double entries = 0, room = 0.4 * watch.memory - self.values.bytes()
+        cdef double entries = 0, room = 0.4 * clock.memory - self.values.bytes()
         for r in range(width):
             self.weight.push(weight[r])
         self.blends += 1
@@ -48,7 +48,7 @@ cdef class Bounds:
                 break
             for r in range(width):
                 self.weight[(self.blends - 1) * width + r] /= 2
-        claim(watch, self.values.bytes() + 8 * entries)
+        claim(clock, self.values.bytes() + 8 * entries)
         for level in range(levels, -1, -1):
             self.offset[at + level] = self.values.size()
             self.values.resize(
@@ -56,7 +56,7 @@ cdef class Bounds:
                 + <Py_ssize_t>(self.most[at + level] - self.least[at + level] + 1) * slots(self.layers, level)
             )
             if level < levels:
-                self.fill_level(level, watch)
+                self.fill_level(level, clock)
             else:
                 self.values[self.offset[at + level]] = 1 - survival
                 self.values[self.offset[at + level] + 1] = -survival
@@ -86,7 +86,7 @@ cdef class Bounds:
             work += count * min(self.layers.start[level + 1] - self.layers.start[level], largest + 1)
         return work if total < 1e8 else INFINITY
 
-    cdef int fill_level(self, int level, Watch watch) except -1 nogil:
+    cdef int fill_level(self, int level, Clock clock) except -1 nogil:
         cdef int blend = self.blends - 1, at = blend * (self.layers.levels + 1) + level
         cdef int count = slots(self.layers, level), option, cells, used, slot, lightest
         cdef const int* low = self.layers.low.at(self.layers.first[level])
@@ -99,7 +99,7 @@ cdef class Bounds:
             here = values + <Py_ssize_t>cells * count
             for slot in range(count):
                 here[slot] = INFINITY
-            tick(watch, count)
+            tick(clock, count)
         lightest = self.most[at] + 1
         for option in range(self.layers.start[level + 1] - 1, self.layers.start[level] - 1, -1):
             used = self.cells[option]
@@ -111,5 +111,5 @@ cdef class Bounds:
                 below = row(self, blend, level + 1, cells - used)
                 for slot in range(count):
                     here[slot] = min(here[slot], works * below[high[slot]] + fails * below[low[slot]])
-                tick(watch, 4 + count)
+                tick(clock, 4 + count)
         return 0

@@ -1,7 +1,7 @@
-from .arrays import Floats, Ints
-from .options import Options
-from .structure import Structure
-from .watch import Watch
+from _selmaint.base.arrays import Floats, Ints
+from _selmaint.base.clock import Clock
+from _selmaint.base.options import Options
+from _selmaint.base.structure import Structure
 
 class BranchAndBound:
     plan: Ints
@@ -9,5 +9,5 @@ class BranchAndBound:
     bound: float
     nodes: int
     peak_nodes: int
-    def __init__(self, tree: Structure, options: Options, weight: Floats, plan: Ints, watch: Watch) -> None: ...
+    def __init__(self, tree: Structure, options: Options, weight: Floats, plan: Ints, clock: Clock) -> None: ...
     def run(self, best_first: bool, work: float) -> bool: ...

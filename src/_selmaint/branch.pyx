@@ -4,12 +4,12 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
-from .moves cimport Moves
-from .options cimport Options
-from .pool cimport Pool
-from .structure cimport Structure
-from .support cimport Buffer, fits
-from .watch cimport Watch, tick
+from _selmaint.moves cimport Moves
+from _selmaint.base.options cimport Options
+from _selmaint.pool cimport Pool
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport Buffer, fits
+from _selmaint.base.clock cimport Clock, tick
 
 # On the risk, and so relative on -ln R.
 cdef double TOLERANCE = 1e-10
@@ -21,7 +21,7 @@ cdef class BranchAndBound:
     cdef Options options
     cdef Moves moves
     cdef Pool pool
-    cdef Watch watch
+    cdef Clock clock
     cdef const double[::1] weight
     cdef int[::1] best
     cdef Buffer[int] owner, ideal, decisions
@@ -32,11 +32,11 @@ cdef class BranchAndBound:
     cdef readonly long long nodes
     cdef readonly object plan
 
-    def __init__(self, Structure tree, Options options, weight, plan, Watch watch not None):
+    def __init__(self, Structure tree, Options options, weight, plan, Clock clock not None):
         """`weight` is what each row takes of the limits, as one number."""
         cdef int part, row
-        self.options, self.moves, self.pool = options, Moves(tree, options), Pool(watch.memory)
-        self.watch, self.weight, self.plan = watch, weight, np.array(plan)
+        self.options, self.moves, self.pool = options, Moves(tree, options), Pool(clock.memory)
+        self.clock, self.weight, self.plan = clock, weight, np.array(plan)
         self.best = self.plan
         self.risk = self.moves.evaluate(&self.best[0])
         for part in range(options.groups):
@@ -67,7 +67,7 @@ cdef class BranchAndBound:
         cdef double effort = 5 * self.moves.system.effort
         with nogil:
             while work > 0:
-                tick(self.watch, effort)
+                tick(self.clock, effort)
                 work -= effort
                 node = self.pool.take()
                 if node < 0:

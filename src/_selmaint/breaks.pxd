@@ -1,8 +1,8 @@
-from .frontier cimport Frontiers
-from .options cimport Options
-from .support cimport Buffer, Keyed
-from .watch cimport Watch
-from .wear cimport Wear
+from _selmaint.frontier cimport Frontiers
+from _selmaint.base.options cimport Options
+from _selmaint.base.support cimport Buffer, Keyed
+from _selmaint.base.clock cimport Clock
+from _selmaint.wear cimport Wear
 
 # The columns of `effects`.
 cdef enum:
@@ -12,7 +12,7 @@ cdef enum:
 cdef class Breaks:
     cdef Wear wear
     cdef Options options
-    cdef Watch watch
+    cdef Clock clock
     cdef Frontiers frontiers
     cdef object ask
     cdef int policy, crews

@@ -1,11 +1,11 @@
 from collections.abc import Callable
 from enum import IntEnum
 
-from .arrays import Floats, Ints
-from .options import Options
-from .structure import Structure
-from .watch import Watch
-from .wear import Wear
+from _selmaint.base.arrays import Floats, Ints
+from _selmaint.base.clock import Clock
+from _selmaint.base.options import Options
+from _selmaint.base.structure import Structure
+from _selmaint.wear import Wear
 
 class Policy(IntEnum):
     OPTIMAL = ...
@@ -19,7 +19,7 @@ class Breaks:
         tree: Structure,
         options: Options,
         wear: Wear,
-        watch: Watch,
+        clock: Clock,
         *,
         loss: Floats,
         effects: Floats,

@@ -2,9 +2,9 @@
 
 from libc.math cimport INFINITY, NAN
 
-from .ordering cimport sort_keys
-from .structure cimport Structure
-from .support cimport keyed
+from _selmaint.base.ordering cimport sort_keys
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport keyed
 
 cpdef enum Policy:
     OPTIMAL, FAILURES, OLDEST, ASK
@@ -28,7 +28,7 @@ cdef class Breaks:
         Structure tree not None,
         Options options not None,
         Wear wear not None,
-        Watch watch not None,
+        Clock clock not None,
         *,
         loss,
         effects,
@@ -42,7 +42,7 @@ cdef class Breaks:
         ask,
     ):
         cdef int part
-        self.options, self.wear, self.watch, self.frontiers = options, wear, watch, Frontiers(tree, options, watch)
+        self.options, self.wear, self.clock, self.frontiers = options, wear, clock, Frontiers(tree, options, clock)
         self.loss, self.effects, self.failed_start = loss, effects, failed_start
         self.fix, self.renewal, self.first = fix, renewal, first
         self.mission, self.crews, self.policy, self.ask = mission, min(crews, options.groups), policy, ask
@@ -120,7 +120,7 @@ cdef class Breaks:
             elif self.wear.working[part] and self.policy == OLDEST and self.renewal[part] >= 0 < self.wear.age[part]:
                 self.queue.push(keyed(2, -self.wear.age[part], part))
         if self.queue.size():
-            sort_keys(self.queue.at(0), <int>self.queue.size(), self.watch)
+            sort_keys(self.queue.at(0), <int>self.queue.size(), self.clock)
         for i in range(self.queue.size()):
             part = self.queue[i].index
             if self.queue[i].key == 0:

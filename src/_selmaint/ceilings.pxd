@@ -1,7 +1,7 @@
-from .merge cimport Ceiling
-from .points cimport Points
-from .structure cimport Structure
-from .support cimport Buffer, Span
+from _selmaint.merge cimport Ceiling
+from _selmaint.points cimport Points
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport Buffer, Span
 
 cdef enum:
     # How a frontier's losses were changed for its parent.

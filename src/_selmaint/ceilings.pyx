@@ -6,10 +6,10 @@ reach the threshold. Exact frontiers then need only the points under those ceili
 
 from libc.math cimport INFINITY
 
-from .points cimport NONE
-from .simd cimport least_sum
-from .support cimport as_parallel, as_series
-from .watch cimport claim, tick
+from _selmaint.points cimport NONE
+from _selmaint.base.simd cimport least_sum
+from _selmaint.base.support cimport as_parallel, as_series
+from _selmaint.base.clock cimport claim, tick
 
 # Finite stand-ins, since "anything goes" less "never works" must come out as "anything goes".
 cdef double ANYTHING = 1e200
@@ -63,7 +63,7 @@ cdef class Ceilings:
             while point + 1 < span.first + span.count and self.points.use[point + 1] <= cell:
                 point += 1
             values.at(cell)[0] = min(self.points.loss[point], NEVER)
-        return tick(self.points.watch, 2.0 * most)
+        return tick(self.points.clock, 2.0 * most)
 
     cdef int leave_room(self, int parent, int own, int sibling, Span span) except -1 nogil:
         """Fill `room`: the parent's ceiling less the sibling's loss, at the sibling's best share."""
@@ -82,14 +82,14 @@ cdef class Ceilings:
                 low = <int>self.points.use[point + 1] if point + 1 < span.first + span.count else self.most[sibling]
                 for cell in range(max(0, first - low), min(most + 1, first + count - used)):
                     self.room[cell] = max(self.room[cell], -self.parent[max(0, cell + used - first)] - loss)
-                tick(self.points.watch, count + low - used)
+                tick(self.points.clock, count + low - used)
             return 0
         self.stairs(span, self.most[sibling], &self.sibling)
         for cell in range(most + 1):
             low, high = max(first, cell), min(first + count, cell + self.most[sibling] + 1)
             if low < high:
                 self.room[cell] = -least_sum(self.parent.at(low - first), self.sibling.at(low - cell), high - low)
-                tick(self.points.watch, 5 + 0.25 * (high - low))
+                tick(self.points.clock, 5 + 0.25 * (high - low))
         return 0
 
     cdef int settle(self, int number, Span span, char turned) except -1 nogil:
@@ -105,7 +105,7 @@ cdef class Ceilings:
         if first > last:
             self.first[number] = 0
         self.values.resize(self.values.size() + self.count[number])
-        claim(self.points.watch, 4 * self.values.bytes())
+        claim(self.points.clock, 4 * self.values.bytes())
         value = highest
         for cell in range(last, first - 1, -1):
             if self.room[cell] > highest and self.room[cell] >= self.own[cell]:
@@ -116,4 +116,4 @@ cdef class Ceilings:
                 elif turned == TO_SERIES:
                     value = max(as_parallel(value), -700)
             self.values[self.offset[number] + cell - first] = value
-        return tick(self.points.watch, 10.0 * self.count[number])
+        return tick(self.points.clock, 10.0 * self.count[number])

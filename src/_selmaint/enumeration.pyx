@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from .structure import depths
+from _selmaint.base.structure import depths
 
-from .evaluate cimport Evaluator
-from .moves cimport Moves
-from .options cimport Options
-from .structure cimport Structure
-from .support cimport Buffer, Wide, fits, wide
-from .watch cimport Watch, tick
+from _selmaint.evaluate cimport Evaluator
+from _selmaint.moves cimport Moves
+from _selmaint.base.options cimport Options
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport Buffer, Wide, fits, wide
+from _selmaint.base.clock cimport Clock, tick
 
 
 cdef class Enumeration:
@@ -20,15 +20,15 @@ cdef class Enumeration:
 
     cdef Options options
     cdef Moves moves
-    cdef Watch watch
+    cdef Clock clock
     cdef const int[::1] digits
     cdef Buffer[int] fastest  # the last digit under each node
     cdef readonly long long nodes
     cdef readonly object plan
 
-    def __init__(self, Structure tree not None, Options options not None, Watch watch not None):
+    def __init__(self, Structure tree not None, Options options not None, Clock clock not None):
         cdef int gate, i, last
-        self.options, self.moves, self.watch = options, Moves(tree, options), watch
+        self.options, self.moves, self.clock = options, Moves(tree, options), clock
         self.plan = np.array(options.start[:options.groups])
         self.digits = np.argsort(-depths(tree), kind="stable").astype(np.intc)
         self.fastest.resize(tree.leaves)
@@ -51,7 +51,7 @@ cdef class Enumeration:
         with nogil:
             self.moves.evaluate(&plan[0])
             while digit >= 0:
-                tick(self.watch, system.effort)
+                tick(self.clock, system.effort)
                 self.nodes += 1
                 for node in range(parts, system.root + 1):
                     if self.fastest[node] >= digit:

@@ -1,8 +1,8 @@
 cimport cython
 from libc.math cimport expm1
 
-from .structure cimport Structure
-from .support cimport Buffer, Wide, wide, wide_exp
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport Buffer, Wide, wide, wide_exp
 
 
 @cython.final

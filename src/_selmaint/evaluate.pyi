@@ -1,5 +1,5 @@
-from .arrays import Floats
-from .structure import Structure
+from _selmaint.base.arrays import Floats
+from _selmaint.base.structure import Structure
 
 class Evaluator:
     effort: float

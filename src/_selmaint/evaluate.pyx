@@ -5,7 +5,7 @@ import numpy as np
 cimport cython
 from libc.math cimport log1p
 
-from .support cimport PARALLEL, SERIES, wide_log, wide_ratio
+from _selmaint.base.support cimport PARALLEL, SERIES, wide_log, wide_ratio
 
 
 @cython.final

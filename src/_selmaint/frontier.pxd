@@ -1,18 +1,18 @@
-from .ceilings cimport Ceilings
-from .merge cimport Merger
-from .options cimport Options
-from .points cimport Points
-from .structure cimport Structure
-from .support cimport Buffer, Span
-from .sweep cimport Sweep
-from .voting cimport Voter
-from .watch cimport Watch
+from _selmaint.ceilings cimport Ceilings
+from _selmaint.merge cimport Merger
+from _selmaint.base.options cimport Options
+from _selmaint.points cimport Points
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport Buffer, Span
+from _selmaint.sweep cimport Sweep
+from _selmaint.voting cimport Voter
+from _selmaint.base.clock cimport Clock
 
 
 cdef class Frontiers:
     cdef Structure tree
     cdef Options options
-    cdef Watch watch
+    cdef Clock clock
     cdef Ceilings ceilings
     cdef Points points, out
     cdef Merger merger

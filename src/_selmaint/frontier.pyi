@@ -1,14 +1,14 @@
-from .arrays import Floats, Ints
-from .ceilings import Ceilings
-from .options import Options
-from .structure import Structure
-from .watch import Watch
+from _selmaint.base.arrays import Floats, Ints
+from _selmaint.base.clock import Clock
+from _selmaint.base.options import Options
+from _selmaint.base.structure import Structure
+from _selmaint.ceilings import Ceilings
 
 class Frontiers:
     gate: int
     underflow: bool
     def __init__(
-        self, tree: Structure, options: Options, watch: Watch, ceilings: Ceilings | None = None, hopeful: bool = False
+        self, tree: Structure, options: Options, clock: Clock, ceilings: Ceilings | None = None, hopeful: bool = False
     ) -> None: ...
     def children(self) -> tuple[Ints, Floats, Floats, Ints]: ...
     def root(self, best_only: bool = False) -> tuple[Floats, Floats, Ints]: ...

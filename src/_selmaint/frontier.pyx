@@ -8,11 +8,11 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
-from .ceilings cimport AS_BUILT, TO_PARALLEL, TO_SERIES
-from .merge cimport Ceiling
-from .points cimport NONE, OPTION, add, size, truncate, use_of
-from .support cimport PARALLEL, VOTE, as_parallel, as_series, fits
-from .watch cimport tick
+from _selmaint.ceilings cimport AS_BUILT, TO_PARALLEL, TO_SERIES
+from _selmaint.merge cimport Ceiling
+from _selmaint.points cimport NONE, OPTION, add, size, truncate, use_of
+from _selmaint.base.support cimport PARALLEL, VOTE, as_parallel, as_series, fits
+from _selmaint.base.clock cimport tick
 
 
 cdef class Frontiers:
@@ -28,13 +28,13 @@ cdef class Frontiers:
         self,
         Structure tree not None,
         Options options not None,
-        Watch watch not None,
+        Clock clock not None,
         Ceilings ceilings=None,
         bint hopeful=False,
     ):
         cdef int compared = options.width - (ceilings is not None)
-        self.tree, self.options, self.watch, self.ceilings, self.hopeful = tree, options, watch, ceilings, hopeful
-        self.points, self.out = Points(options.width, compared, watch), Points(options.width, compared, watch)
+        self.tree, self.options, self.clock, self.ceilings, self.hopeful = tree, options, clock, ceilings, hopeful
+        self.points, self.out = Points(options.width, compared, clock), Points(options.width, compared, clock)
         self.merger, self.voter = Merger(self.points, self.out), Voter(self.points, self.out)
         self.sweep = Sweep(self.points, self.out)
         self.merger.limit = self.voter.limit = self.sweep.limit = options.limits
@@ -196,7 +196,7 @@ cdef class Frontiers:
                         self.points.loss[point] = as_parallel(self.points.loss[point])
                     else:
                         self.points.loss[point] = as_series(self.points.loss[point])
-                tick(self.watch, 20.0 * span.count)
+                tick(self.clock, 20.0 * span.count)
             self.queue.push(number)
             self.gathered.push(span)
         return 0

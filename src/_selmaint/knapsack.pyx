@@ -11,12 +11,12 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp
 from libcpp.algorithm cimport nth_element
 
-from .options cimport Options
-from .ordering cimport sort_keys
-from .points cimport NONE, Points, add, footprint, size, truncate, use_of
-from .prices cimport cheapest, find_prices
-from .support cimport Buffer, Keyed, fits, keyed, weigh
-from .watch cimport Watch, claim, tick
+from _selmaint.base.options cimport Options
+from _selmaint.base.ordering cimport sort_keys
+from _selmaint.points cimport NONE, Points, add, footprint, size, truncate, use_of
+from _selmaint.prices cimport cheapest, find_prices
+from _selmaint.base.support cimport Buffer, Keyed, fits, keyed, weigh
+from _selmaint.base.clock cimport Clock, claim, tick
 
 cdef double TOLERANCE = 1e-10
 
@@ -40,7 +40,7 @@ cdef class Knapsack:
     """
 
     cdef Options options
-    cdef Watch watch
+    cdef Clock clock
     cdef bint whole
     cdef int width
     cdef Buffer[double] price, slack, reduced, least, rates, trial, change
@@ -56,11 +56,11 @@ cdef class Knapsack:
     cdef readonly bint proven
     cdef readonly object picks
 
-    def __init__(self, Options options not None, Watch watch not None, bint whole=False):
-        self.options, self.watch, self.whole, self.width = options, watch, whole, options.width
+    def __init__(self, Options options not None, Clock clock not None, bint whole=False):
+        self.options, self.clock, self.whole, self.width = options, clock, whole, options.width
         self.picks = np.array(options.start[:options.groups])
         self.best, self.value, self.bound = self.picks, INFINITY, -INFINITY
-        self.states, self.grown = Points(self.width, self.width, watch, 16), Points(self.width, self.width, watch, 16)
+        self.states, self.grown = Points(self.width, self.width, clock, 16), Points(self.width, self.width, clock, 16)
         self.price.resize(self.width)
         self.slack.resize(self.width)
         self.trial.resize(self.width)
@@ -72,7 +72,7 @@ cdef class Knapsack:
         cdef int group, row, r
         cdef double added
         with nogil:
-            find_prices(self.options, self.watch, self.price.at(0))
+            find_prices(self.options, self.clock, self.price.at(0))
             self.base_loss = cheapest(self.options, self.price.at(0), self.base.at(0), self.slack.at(0))
             for r in range(self.width):
                 self.slack[r] = self.options.limit[r] - self.slack[r]
@@ -166,7 +166,7 @@ cdef class Knapsack:
         while first < count:
             last, taken = min(count, 4 * first + 128), 0
             nth_element(self.ranks.at(first), self.ranks.at(last), self.ranks.at(count))
-            sort_keys(self.ranks.at(first), last - first, self.watch)
+            sort_keys(self.ranks.at(first), last - first, self.clock)
             for _turn in range(2):
                 for i in range(last):
                     row = self.ranks[i].index
@@ -216,7 +216,7 @@ cdef class Knapsack:
                 self.core[self.order.size()] = group
                 self.order.push(keyed(key, self.options.loss[self.base[group]], group))
         self.core.truncate(self.order.size())
-        sort_keys(self.order.at(0), self.order.size(), self.watch)
+        sort_keys(self.order.at(0), self.order.size(), self.clock)
         self.bundles.clear()
         while at < self.order.size():
             group, end, choices = self.order[at].index, at + 1, 1
@@ -277,7 +277,7 @@ cdef class Knapsack:
         for state in range(count):
             if self.outlook(use_of(self.states, state), self.states.loss[state], rates) < reach:
                 add(self.grown, use_of(self.states, state), self.states.loss[state], self.states.left[state], NONE)
-            tick(self.watch, 10)
+            tick(self.clock, 10)
         for row in range(self.options.start[group], self.options.start[group + 1]):
             if not bundle.copies * self.reduced[row] < reach:
                 continue
@@ -293,8 +293,8 @@ cdef class Knapsack:
                 if self.outlook(trial, loss, rates) < reach:
                     add(self.grown, trial, loss, self.states.left[state], row)
                     mixed = True
-                tick(self.watch, 8)
-            claim(self.watch, 5 * footprint(self.grown) + 1.25 * self.changes.bytes())
+                tick(self.clock, 8)
+            claim(self.clock, 5 * footprint(self.grown) + 1.25 * self.changes.bytes())
             if size(self.grown) > 3 * beam:
                 self.thin(rates, beam)
                 reach = self.reach()
@@ -326,7 +326,7 @@ cdef class Knapsack:
             # The distance from the limits decides among outlooks that differ by rounding alone.
             self.ranks[state] = keyed(self.outlook(use, self.grown.loss[state], rates) + 1e-9 * distance, 0, state)
         nth_element(self.ranks.at(0), self.ranks.at(beam), self.ranks.at(self.ranks.size()))
-        tick(self.watch, 30.0 * self.ranks.size())
+        tick(self.clock, 30.0 * self.ranks.size())
         self.grown.kept.resize(beam)
         for r in range(self.ranks.size()):
             state = self.ranks[r].index

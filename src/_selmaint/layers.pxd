@@ -1,6 +1,6 @@
-from .structure cimport Structure
-from .support cimport Buffer, Span
-from .watch cimport Watch
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport Buffer, Span
+from _selmaint.base.clock cimport Clock
 
 
 cdef class Layers:
@@ -8,7 +8,7 @@ cdef class Layers:
     cdef Buffer[int] first, low, high, start, point, cut, next_cut, place
     cdef Buffer[double] use, works, fails
 
-    cdef int lay_out(self, Structure tree, int gate, Watch watch) except -1 nogil
+    cdef int lay_out(self, Structure tree, int gate, Clock clock) except -1 nogil
     cdef int offer(self, const Span* children, const double* use, const double* hazard, int width) except -1 nogil
     cdef bint split(self, int level, const double* mass, double* if_works, double* if_fails) noexcept nogil
 

@@ -1,7 +1,7 @@
-from .options import Options
-from .structure import Structure
-from .watch import Watch
+from _selmaint.base.clock import Clock
+from _selmaint.base.options import Options
+from _selmaint.base.structure import Structure
 
 class Layers:
     @staticmethod
-    def of_root(tree: Structure, children: Options, watch: Watch) -> Layers: ...
+    def of_root(tree: Structure, children: Options, clock: Clock) -> Layers: ...

@@ -2,8 +2,8 @@
 
 from libc.math cimport exp, expm1
 
-from .options cimport Options
-from .watch cimport claim, tick
+from _selmaint.base.options cimport Options
+from _selmaint.base.clock cimport claim, tick
 
 
 cdef class Layers:
@@ -14,18 +14,18 @@ cdef class Layers:
     """
 
     @staticmethod
-    def of_root(Structure tree not None, Options children not None, Watch watch not None):
+    def of_root(Structure tree not None, Options children not None, Clock clock not None):
         cdef Layers layers = Layers()
         cdef Buffer[Span] spans
         cdef int i
         for i in range(children.groups):
             spans.push(Span(children.start[i], children.start[i + 1] - children.start[i]))
         with nogil:
-            layers.lay_out(tree, tree.gates - 1, watch)
+            layers.lay_out(tree, tree.gates - 1, clock)
             layers.offer(spans.at(0), children.uses, &children.loss[0], children.width)
         return layers
 
-    cdef int lay_out(self, Structure tree, int gate, Watch watch) except -1 nogil:
+    cdef int lay_out(self, Structure tree, int gate, Clock clock) except -1 nogil:
         cdef int top = tree.diagram_start[gate], rows = tree.diagram_start[gate + 1] - top
         cdef int level, i, side, row
         self.levels = tree.start[gate + 1] - tree.start[gate]
@@ -37,8 +37,8 @@ cdef class Layers:
         self.cut[1], self.cut[2] = 1, rows - 1
         for level in range(self.levels):
             self.first.push(self.first[level] + <int>self.cut.size())
-            claim(watch, 200.0 * self.first[level + 1])
-            tick(watch, 10.0 * self.cut.size())
+            claim(clock, 200.0 * self.first[level + 1])
+            tick(clock, 10.0 * self.cut.size())
             self.next_cut.fill(2, 0)
             self.next_cut[1] = 1
             for i in range(self.cut.size()):

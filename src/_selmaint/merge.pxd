@@ -1,6 +1,6 @@
-from .points cimport Points
-from .support cimport Buffer, Keyed, Span
-from .watch cimport Watch
+from _selmaint.points cimport Points
+from _selmaint.base.support cimport Buffer, Keyed, Span
+from _selmaint.base.clock cimport Clock
 
 
 # The most loss worth keeping at each amount of the last resource. It never rises with the amount.
@@ -13,7 +13,7 @@ cdef struct Ceiling:
 
 cdef class Merger:
     cdef Points points, out
-    cdef Watch watch
+    cdef Clock clock
     cdef const double* limit
     cdef Buffer[double] total, stairs_a, stairs_b, hull_a, hull_b, best, sorted_use, sorted_loss, least_loss
     cdef Buffer[int] owner_a, owner_b, corners

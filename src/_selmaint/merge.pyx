@@ -2,11 +2,11 @@
 
 from libc.math cimport INFINITY, ceil
 
-from .ordering cimport sort_keys
-from .points cimport add, footprint, size, truncate, use_of
-from .simd cimport least_sum
-from .support cimport fits, keyed
-from .watch cimport claim, tick
+from _selmaint.base.ordering cimport sort_keys
+from _selmaint.points cimport add, footprint, size, truncate, use_of
+from _selmaint.base.simd cimport least_sum
+from _selmaint.base.support cimport fits, keyed
+from _selmaint.base.clock cimport claim, tick
 
 cdef enum:
     CHUNK = 64  # sums searched by one vector call; the winner's place is then found within its chunk
@@ -16,7 +16,7 @@ cdef class Merger:
     """Reads frontiers in `points` and writes their merge to `out`, by the path that suits them."""
 
     def __init__(self, Points points not None, Points out not None):
-        self.points, self.out, self.watch = points, out, points.watch
+        self.points, self.out, self.clock = points, out, points.clock
         self.total.resize(points.width)
 
     cdef int merge(self, Span a, Span b, const Ceiling* ceiling, bint best_only) except -1 nogil:
@@ -59,7 +59,7 @@ cdef class Merger:
         cdef double use, loss, least = INFINITY
         cdef const double* uses = self.points.use.at(0)
         cdef const double* losses = self.points.loss.at(0)
-        claim(self.watch, footprint(self.points) + 40.0 * cells)
+        claim(self.clock, footprint(self.points) + 40.0 * cells)
         self.out.use.resize(cells)
         self.out.loss.fill(cells, INFINITY)
         self.out.left.resize(cells)
@@ -77,7 +77,7 @@ cdef class Merger:
                 cell = <int>(use + uses[j])
                 if loss + losses[j] < best[cell]:
                     best[cell], left[cell], right[cell] = loss + losses[j], i, j
-            tick(self.watch, 2.0 * b.count)
+            tick(self.clock, 2.0 * b.count)
         for cell in range(cells):
             if best[cell] < least or cell == 0:
                 least = best[cell]
@@ -141,7 +141,7 @@ cdef class Merger:
         value = self.limit[0] - base
         na = 1 + <int>min(value, self.points.use[a.first + a.count - 1] - self.points.use[a.first])
         nb = 1 + <int>min(value, self.points.use[b.first + b.count - 1] - self.points.use[b.first])
-        claim(self.watch, footprint(self.points) + 50.0 * na + 50.0 * nb)
+        claim(self.clock, footprint(self.points) + 50.0 * na + 50.0 * nb)
         self.spread(a, na, &self.stairs_a, &self.hull_a, &self.owner_a)
         self.spread(b, nb, &self.stairs_b, &self.hull_b, &self.owner_b)
         self.best.resize(nb)
@@ -180,7 +180,7 @@ cdef class Merger:
                 if use < value:
                     chunk, value = i, use
                 i += CHUNK
-            tick(self.watch, 30 + 0.25 * (high - low))
+            tick(self.clock, 30 + 0.25 * (high - low))
             if chunk >= 0:
                 split = chunk
                 while x[split] + y[split + shift] != value:
@@ -217,7 +217,7 @@ cdef class Merger:
         for j in range(b.count):
             self.order[j] = keyed(use_of(self.points, b.first + j)[key] if width else 0, 0, b.first + j)
         if width > 1 and ceiling != NULL:
-            sort_keys(self.order.at(0), b.count, self.watch)
+            sort_keys(self.order.at(0), b.count, self.clock)
         self.sorted_use.resize(<size_t>b.count * width)
         self.sorted_loss.resize(b.count)
         self.least_loss.resize(b.count)
@@ -260,9 +260,9 @@ cdef class Merger:
                         else:
                             leap //= 2
                 j += 1
-            tick(self.watch, (4.0 + width) * looked)
+            tick(self.clock, (4.0 + width) * looked)
             if size(self.out) > batch:
-                claim(self.watch, footprint(self.points) + 4 * footprint(self.out))
+                claim(self.clock, footprint(self.points) + 4 * footprint(self.out))
                 self.out.filter()
                 batch = max(batch, 2 * size(self.out))
                 if own_roof:

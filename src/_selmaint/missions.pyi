@@ -1,8 +1,8 @@
 from enum import IntEnum
 
-from .arrays import Floats
-from .breaks import Breaks
-from .structure import Structure
+from _selmaint.base.arrays import Floats
+from _selmaint.base.structure import Structure
+from _selmaint.breaks import Breaks
 
 class Total(IntEnum):
     MISSIONS = ...

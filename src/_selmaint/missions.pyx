@@ -3,12 +3,12 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
-from .breaks cimport Breaks
-from .paths cimport Paths
-from .structure cimport Structure
-from .support cimport Buffer
-from .watch cimport Watch, tick
-from .wear cimport Wear
+from _selmaint.breaks cimport Breaks
+from _selmaint.paths cimport Paths
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport Buffer
+from _selmaint.base.clock cimport Clock, tick
+from _selmaint.wear cimport Wear
 
 # The columns of the totals. UP and LOST count in the unit of ages; BREAK and REPAIR in that of work.
 cpdef enum Total:
@@ -27,7 +27,7 @@ cdef class Missions:
     cdef Breaks breaks
     cdef Wear wear
     cdef Paths paths
-    cdef Watch watch
+    cdef Clock clock
     cdef const double[::1] price
     cdef double[::1] culprits
     cdef double mission, stop
@@ -37,7 +37,7 @@ cdef class Missions:
     cdef readonly double done
 
     def __init__(self, Structure tree not None, Breaks breaks not None, price, double stop):
-        self.breaks, self.wear, self.watch, self.paths = breaks, breaks.wear, breaks.watch, Paths(tree)
+        self.breaks, self.wear, self.clock, self.paths = breaks, breaks.wear, breaks.clock, Paths(tree)
         self.price, self.mission, self.stop, self.parts = price, breaks.mission, stop, tree.leaves
         self.since.resize(self.parts)
         self.due.resize(self.parts)
@@ -58,7 +58,7 @@ cdef class Missions:
                     total[<int>COST] += self.breaks.cost
                     self.fly(total)
                     self.done += 1
-                    tick(self.watch, 100.0 * self.parts)
+                    tick(self.clock, 100.0 * self.parts)
 
     cdef int fly(self, double* total) except -1 nogil:
         cdef int part, culprit = -1, breakdowns = 0
@@ -85,7 +85,7 @@ cdef class Missions:
                 break
             culprit = self.next_failure()
             now = self.due[culprit]
-            tick(self.watch, self.paths.cost.size() + self.paths.rest.size() + 100.0)
+            tick(self.clock, self.paths.cost.size() + self.paths.rest.size() + 100.0)
         for part in range(self.parts):
             if self.wear.working[part]:
                 if end < self.mission:

@@ -1,6 +1,6 @@
-from .evaluate cimport Evaluator
-from .options cimport Options
-from .support cimport Buffer, Wide
+from _selmaint.evaluate cimport Evaluator
+from _selmaint.base.options cimport Options
+from _selmaint.base.support cimport Buffer, Wide
 
 
 cdef class Moves:

@@ -1,6 +1,6 @@
-from .arrays import Flags, Floats, Ints
-from .options import Options
-from .structure import Structure
+from _selmaint.base.arrays import Flags, Floats, Ints
+from _selmaint.base.options import Options
+from _selmaint.base.structure import Structure
 
 class Moves:
     effort: float

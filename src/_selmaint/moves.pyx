@@ -4,9 +4,9 @@ import numpy as np
 
 from libc.math cimport INFINITY, fabs, isfinite
 
-from .evaluate cimport chances, excess
-from .structure cimport Structure
-from .support cimport wide, wide_ratio
+from _selmaint.evaluate cimport chances, excess
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport wide, wide_ratio
 
 
 cdef class Moves:
@@ -24,7 +24,7 @@ cdef class Moves:
 
     @property
     def effort(self):
-        """The work of one `score`, in the units of a Watch."""
+        """The work of one `score`, in the units of a Clock."""
         return 2 * self.system.effort + 5.0 * self.works.size()
 
     def risk(self, const int[::1] plan not None):

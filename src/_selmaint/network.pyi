@@ -2,8 +2,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .arrays import Ints
-from .bdd import Diagrams
+from _selmaint.base.arrays import Ints
+from _selmaint.bdd import Diagrams
 
 MOST_IN_PLAY: int
 

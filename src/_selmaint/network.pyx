@@ -6,11 +6,11 @@ of them reach which, as one bit mask for each.
 
 from libc.string cimport memcmp, memcpy
 
-from .bdd cimport Diagrams, scramble
-from .support cimport Buffer
-from .watch cimport tick
+from _selmaint.bdd cimport Diagrams, scramble
+from _selmaint.base.support cimport Buffer
+from _selmaint.base.clock cimport tick
 
-from .bdd import Full
+from _selmaint.bdd import Full
 
 ctypedef unsigned long long Mask
 
@@ -81,7 +81,7 @@ def connectivity(Diagrams store not None, const int[:, ::1] links not None, cons
             table.fill(mask + 1, -1)
             grown.resize(2 * <size_t>count * places)
             for i in range(count):
-                tick(store.watch, 60 + 10 * places)
+                tick(store.clock, 60 + 10 * places)
                 for side in range(2):
                     memcpy(state.at(0), states.at(<size_t>i * places), row)
                     if link == target_link:
@@ -113,6 +113,6 @@ def connectivity(Diagrams store not None, const int[:, ::1] links not None, cons
             nodes[1] = 1
             for i in range(first[link], first[link + 1], 2):
                 nodes.push(store.node(link, below[outcomes[i]], below[outcomes[i + 1]]))
-                tick(store.watch, 50)
+                tick(store.clock, 50)
             nodes.swap(below)
     return below[2]

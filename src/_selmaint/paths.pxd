@@ -1,5 +1,5 @@
-from .structure cimport Structure
-from .support cimport Buffer
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport Buffer
 
 
 cdef class Paths:

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
-from .support cimport PARALLEL, SERIES
+from _selmaint.base.support cimport PARALLEL, SERIES
 
 
 cdef class Paths:

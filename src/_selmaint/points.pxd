@@ -1,5 +1,5 @@
-from .support cimport Buffer, Keyed, Span
-from .watch cimport Watch
+from _selmaint.base.support cimport Buffer, Keyed, Span
+from _selmaint.base.clock cimport Clock
 
 cdef enum:
     NONE = -1    # no point
@@ -8,7 +8,7 @@ cdef enum:
 
 cdef class Points:
     cdef int width, compared, reach
-    cdef Watch watch
+    cdef Clock clock
     cdef Buffer[double] use, loss, spare, steps
     cdef Buffer[int] left, right, kept, spare_links
     cdef Buffer[Keyed] keys

@@ -3,9 +3,9 @@
 from libc.math cimport INFINITY
 from libc.string cimport memmove
 
-from .ordering cimport sort_keys
-from .support cimport fits, keyed
-from .watch cimport claim, tick
+from _selmaint.base.ordering cimport sort_keys
+from _selmaint.base.support cimport fits, keyed
+from _selmaint.base.clock cimport claim, tick
 
 
 cdef class Points:
@@ -15,8 +15,8 @@ cdef class Points:
     back over `reach` points only: a dominated point left in costs time, never the optimum.
     """
 
-    def __init__(self, int width, int compared, Watch watch not None, int reach=2000):
-        self.width, self.compared, self.watch, self.reach = width, compared, watch, reach
+    def __init__(self, int width, int compared, Clock clock not None, int reach=2000):
+        self.width, self.compared, self.clock, self.reach = width, compared, clock, reach
         self.use.resize(0)
 
     cdef int filter(self) except -1 nogil:
@@ -31,7 +31,7 @@ cdef class Points:
             for r in range(self.compared):
                 total += use_of(self, i)[r]
             self.keys[i] = keyed(self.loss[i], total, i)
-        sort_keys(self.keys.at(0), count, self.watch)
+        sort_keys(self.keys.at(0), count, self.clock)
         self.kept.clear()
         if self.compared < 2:
             self.sift_one()
@@ -69,7 +69,7 @@ cdef class Points:
                     low = middle + 1
                 else:
                     high = middle
-            tick(self.watch, 20)
+            tick(self.clock, 20)
             if low and stairs[2 * low - 1] <= use[1]:
                 continue
             if low and stairs[2 * low - 2] == use[0]:
@@ -78,7 +78,7 @@ cdef class Points:
                 high += 1
             if high != low + 1:
                 memmove(stairs + 2 * low + 2, stairs + 2 * high, 16 * (count - high))
-                tick(self.watch, 0.5 * (count - high))
+                tick(self.clock, 0.5 * (count - high))
                 count += low + 1 - high
             stairs[2 * low], stairs[2 * low + 1] = use[0], use[1]
             self.kept.push(self.keys[i].index)
@@ -94,7 +94,7 @@ cdef class Points:
             j, end = self.kept.size(), max(0, self.kept.size() - self.reach)
             while j > end and not fits(self.steps.at((j - 1) * self.compared), use, self.compared):
                 j -= 1
-            tick(self.watch, 20 + 3.0 * (self.kept.size() - j))
+            tick(self.clock, 20 + 3.0 * (self.kept.size() - j))
             if j == end:
                 self.kept.push(self.keys[i].index)
                 for r in range(self.compared):
@@ -126,13 +126,13 @@ cdef class Points:
         """Move all of `source` to the end of this list, and say in `span` where it went."""
         span.first, span.count = size(self), size(source)
         # Points are numbered with ints, which caps the list whatever the memory limit.
-        claim(self.watch, 1.25 * (footprint(self) + footprint(source)) if span.first < 2e9 else INFINITY)
+        claim(self.clock, 1.25 * (footprint(self) + footprint(source)) if span.first < 2e9 else INFINITY)
         self.use.extend(source.use.at(0), source.use.size())
         self.loss.extend(source.loss.at(0), span.count)
         self.left.extend(source.left.at(0), span.count)
         self.right.extend(source.right.at(0), span.count)
         truncate(source, 0)
-        return tick(self.watch, 20 + 5.0 * span.count)
+        return tick(self.clock, 20 + 5.0 * span.count)
 
     cdef int link(self, int left, int right) except -1 nogil:
         """A point that only joins two others, for sums of more than two."""

@@ -1,4 +1,4 @@
-from .support cimport Buffer
+from _selmaint.base.support cimport Buffer
 
 
 cdef struct Node:

@@ -1,6 +1,6 @@
-from .options cimport Options
-from .watch cimport Watch
+from _selmaint.base.options cimport Options
+from _selmaint.base.clock cimport Clock
 
 
-cdef int find_prices(Options options, Watch watch, double* price) except -1 nogil
+cdef int find_prices(Options options, Clock clock, double* price) except -1 nogil
 cdef double cheapest(Options options, const double* price, int* picks, double* used) noexcept nogil

@@ -5,8 +5,8 @@ Any prices give a true bound, so rounding here can cost speed but never correctn
 
 from libc.math cimport INFINITY, fabs
 
-from .support cimport Buffer, weigh
-from .watch cimport tick
+from _selmaint.base.support cimport Buffer, weigh
+from _selmaint.base.clock cimport tick
 
 
 cdef double cheapest(Options options, const double* price, int* picks, double* used) noexcept nogil:
@@ -70,7 +70,7 @@ cdef bint pivot(double* inverse, double* basis_cost, const double* column, int s
     return True
 
 
-cdef int find_prices(Options options, Watch watch, double* price) except -1 nogil:
+cdef int find_prices(Options options, Clock clock, double* price) except -1 nogil:
     """The master problem mixes whole plans so that, on average, they fit; its duals are the prices.
 
     Its rows are each resource's excess over the limit, then the sum of the mix. An excess may
@@ -94,7 +94,7 @@ cdef int find_prices(Options options, Watch watch, double* price) except -1 nogi
         scale.push(options.limit[r] if options.limit[r] > 0 else 1)
     for turn in range(40 + 30 * width):
         loss = cheapest(options, trial.at(0), picks.at(0), used.at(0))
-        tick(watch, (1.0 + width) * options.loss.shape[0])
+        tick(clock, (1.0 + width) * options.loss.shape[0])
         if loss == INFINITY:
             return 0
         if turn == 0:
@@ -131,7 +131,7 @@ cdef int find_prices(Options options, Watch watch, double* price) except -1 nogi
                 reduced = columns[i * stride + size] - weigh(columns.at(i * stride), dual.at(0), size)
                 if reduced < least:
                     entering, least = i, reduced
-            tick(watch, columns.size())
+            tick(clock, columns.size())
             if entering < 0 or not pivot(
                 inverse.at(0), basis_cost.at(0), columns.at(entering * stride), size, work.at(0)
             ):

@@ -1,5 +1,5 @@
-from .arrays import Floats, Ints
-from .bounds import Bounds
+from _selmaint.base.arrays import Floats, Ints
+from _selmaint.bounds import Bounds
 
 class Lane:
     score: float

@@ -9,11 +9,11 @@ import numpy as np
 from libc.math cimport INFINITY
 from libcpp.algorithm cimport sort
 
-from .bounds cimport Bounds, cells_in, row
-from .layers cimport Layers, mix, slots
-from .pool cimport Pool
-from .simd cimport dot
-from .support cimport Buffer, Keyed, fits, keyed
+from _selmaint.bounds cimport Bounds, cells_in, row
+from _selmaint.layers cimport Layers, mix, slots
+from _selmaint.pool cimport Pool
+from _selmaint.base.simd cimport dot
+from _selmaint.base.support cimport Buffer, Keyed, fits, keyed
 
 cdef double TOLERANCE = 1e-10
 cdef enum:

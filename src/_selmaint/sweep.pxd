@@ -1,14 +1,14 @@
-from .bounds cimport Bounds
-from .layers cimport Layers
-from .points cimport Points
-from .structure cimport Structure
-from .support cimport Buffer, Span
-from .watch cimport Watch
+from _selmaint.bounds cimport Bounds
+from _selmaint.layers cimport Layers
+from _selmaint.points cimport Points
+from _selmaint.base.structure cimport Structure
+from _selmaint.base.support cimport Buffer, Span
+from _selmaint.base.clock cimport Clock
 
 
 cdef class Sweep:
     cdef Points points, out
-    cdef Watch watch
+    cdef Clock clock
     cdef const double* limit
     cdef Layers layers
     cdef Bounds bounds

@@ -2,12 +2,12 @@
 
 from libc.math cimport ceil
 
-from .bounds cimport cells_in, row
-from .layers cimport mix, slots
-from .points cimport NONE, add, footprint, size
-from .simd cimport dot
-from .support cimport fits, hazard_of
-from .watch cimport claim, tick
+from _selmaint.bounds cimport cells_in, row
+from _selmaint.layers cimport mix, slots
+from _selmaint.points cimport NONE, add, footprint, size
+from _selmaint.base.simd cimport dot
+from _selmaint.base.support cimport fits, hazard_of
+from _selmaint.base.clock cimport claim, tick
 
 cdef enum:
     FAILING = 0  # the two tables, one for each tail
@@ -21,7 +21,7 @@ cdef class Sweep:
     """
 
     def __init__(self, Points points not None, Points out not None):
-        self.points, self.out, self.watch = points, out, points.watch
+        self.points, self.out, self.clock = points, out, points.clock
         self.layers = Layers()
         self.bounds = Bounds(self.layers)
 
@@ -29,7 +29,7 @@ cdef class Sweep:
         """Write the frontier to `out`; if `hopeful`, the bound on it instead, with no plans behind it."""
         cdef int level, i, link
         cdef double plans = 1, one = 1, effort
-        self.layers.lay_out(tree, gate, self.watch)
+        self.layers.lay_out(tree, gate, self.clock)
         self.layers.offer(children, self.points.use.at(0), self.points.loss.at(0), self.points.width)
         for level in range(self.layers.levels):
             plans *= children[level].count
@@ -38,11 +38,11 @@ cdef class Sweep:
         self.bounds.clear()
         if hopeful or self.points.width == 1 and plans > 500:
             effort = 2e8 if hopeful else min(5 * plans, 2e7)
-            self.bounds.add(&one, self.limit, False, True, effort, self.watch)
+            self.bounds.add(&one, self.limit, False, True, effort, self.clock)
             one = self.bounds.weight[0]
-            self.bounds.add(&one, self.limit, True, True, effort, self.watch)
+            self.bounds.add(&one, self.limit, True, True, effort, self.clock)
             if self.bounds.weight[1] != one:
-                self.watch.outgrown()
+                self.clock.outgrown()
         if hopeful:
             return self.tabled()
         self.walk()
@@ -116,7 +116,7 @@ cdef class Sweep:
                 continue
             for r in range(width):
                 self.used[(level + 1) * width + r] = self.used[level * width + r] + self.layers.use[option * width + r]
-            tick(self.watch, 20 + 4.0 * slots(self.layers, level))
+            tick(self.clock, 20 + 4.0 * slots(self.layers, level))
             if not fits(self.used.at((level + 1) * width), self.limit, width):
                 continue
             mix(self.layers, level, option, self.if_works.at(below), self.if_fails.at(below), self.mass.at(below))
@@ -128,7 +128,7 @@ cdef class Sweep:
             elif not self.bounds.blends:
                 level, entering = level + 1, True
             else:
-                tick(self.watch, 0.3 * slots(self.layers, level) * (self.most[level] - self.least[level]))
+                tick(self.clock, 0.3 * slots(self.layers, level) * (self.most[level] - self.least[level]))
                 if self.promising(level + 1):
                     level, entering = level + 1, True
         return 0
@@ -149,7 +149,7 @@ cdef class Sweep:
 
     cdef int flush(self) except -1 nogil:
         cdef int levels = self.layers.levels, i, level
-        claim(self.watch, footprint(self.points) + 4 * footprint(self.out) + 4 * self.picks.bytes())
+        claim(self.clock, footprint(self.points) + 4 * footprint(self.out) + 4 * self.picks.bytes())
         self.out.filter()
         self.spare.clear()
         for i in range(size(self.out)):

@@ -8,9 +8,9 @@ about once in 2^50; the caller checks it.
 
 import numpy as np
 
-from .bdd cimport scramble
-from .support cimport Buffer
-from .watch cimport Watch, tick
+from _selmaint.bdd cimport scramble
+from _selmaint.base.support cimport Buffer
+from _selmaint.base.clock cimport Clock, tick
 
 ctypedef unsigned long long Residue
 
@@ -35,12 +35,12 @@ cdef inline Residue minus(Residue a, Residue b) noexcept nogil:
 cdef class Polynomial:
     cdef const int[:, ::1] rows
     cdef int levels
-    cdef Watch watch
+    cdef Clock clock
     cdef Residue draws
     cdef Buffer[Residue] point, slope, value, reach
 
-    def __init__(self, const int[:, ::1] rows not None, Watch watch not None):
-        self.rows, self.watch, self.levels = rows, watch, rows[2, 0] + 1
+    def __init__(self, const int[:, ::1] rows not None, Clock clock not None):
+        self.rows, self.clock, self.levels = rows, clock, rows[2, 0] + 1
         for _ in range(self.levels):
             self.point.push(self.draw())
 
@@ -66,7 +66,7 @@ cdef class Polynomial:
             self.reach[low] = fold(self.reach[low] + minus(self.reach[row], share))
             share = times(self.reach[row], minus(self.value[high], self.value[low]))
             self.slope[level] = fold(self.slope[level] + share)
-        tick(self.watch, 15.0 * count)
+        tick(self.clock, 15.0 * count)
         return self.value[count - 1]
 
     def twins(self, bint series):

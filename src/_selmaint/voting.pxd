@@ -1,11 +1,11 @@
-from .points cimport Points
-from .support cimport Buffer, Keyed, Span
-from .watch cimport Watch
+from _selmaint.points cimport Points
+from _selmaint.base.support cimport Buffer, Keyed, Span
+from _selmaint.base.clock cimport Clock
 
 
 cdef class Voter:
     cdef Points points, out
-    cdef Watch watch
+    cdef Clock clock
     cdef const double* limit
     cdef int spare, low, high
     cdef Buffer[Keyed] order, keys

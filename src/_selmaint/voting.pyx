@@ -7,10 +7,10 @@ than j of its children fail and the chance that at most j do.
 from libc.math cimport exp, expm1
 from libc.string cimport memcpy
 
-from .ordering cimport sort_keys
-from .points cimport NONE, add, footprint, size, use_of
-from .support cimport fits, hazard_of, keyed
-from .watch cimport claim, tick
+from _selmaint.base.ordering cimport sort_keys
+from _selmaint.points cimport NONE, add, footprint, size, use_of
+from _selmaint.base.support cimport fits, hazard_of, keyed
+from _selmaint.base.clock cimport claim, tick
 
 # Like parts taken in another order differ by rounding alone, and must count as equal.
 cdef double ROUNDING = 1e-13
@@ -21,7 +21,7 @@ cdef enum:
 
 cdef class Voter:
     def __init__(self, Points points not None, Points out not None):
-        self.points, self.out, self.watch = points, out, points.watch
+        self.points, self.out, self.clock = points, out, points.clock
 
     cdef int vote(self, const Span* children, int count, int need) except -1 nogil:
         """Write to `out` the frontier of at least `need` of `children`, whose losses are hazards."""
@@ -34,7 +34,7 @@ cdef class Voter:
                 return 0
             # Failed children first: the less the rest can vary, the more states are comparable.
             self.order[i] = keyed(-self.points.loss[children[i].first], 0, i)
-        sort_keys(self.order.at(0), count, self.watch)
+        sort_keys(self.order.at(0), count, self.clock)
         self.futures(children, count)
         self.low, self.high = 0, -1
         self.states.fill(width, 0)
@@ -80,7 +80,7 @@ cdef class Voter:
         cdef int i, f
         cdef double best, worst, best_works, worst_works
         cdef Span child
-        claim(self.watch, footprint(self.points) + 16.0 * stride * (count + 1))
+        claim(self.clock, footprint(self.points) + 16.0 * stride * (count + 1))
         self.best_future.fill(stride * (count + 1), 0)
         self.worst_future.fill(stride * (count + 1), 0)
         self.best_future[stride * count] = 1
@@ -96,7 +96,7 @@ cdef class Voter:
                 if f:
                     self.best_future[at + f] += best * self.best_future[at + stride + f - 1]
                     self.worst_future[at + f] += worst * self.worst_future[at + stride + f - 1]
-            tick(self.watch, 4.0 * stride)
+            tick(self.clock, 4.0 * stride)
         return 0
 
     cdef int extend(self, Span child, int low, int high) except -1 nogil:
@@ -111,7 +111,7 @@ cdef class Voter:
         for point in range(child.first, child.first + child.count):
             works, fails = exp(-self.points.loss[point]), -expm1(-self.points.loss[point])
             claim(
-                self.watch,
+                self.clock,
                 footprint(self.points) + 3 * (self.grown.bytes() + self.states.bytes() + self.trail_parent.bytes())
                 + 8 * self.grown_trail.bytes(),
             )
@@ -138,7 +138,7 @@ cdef class Voter:
                     over_less, within_less = over, within
                 self.grown_trail.push(self.trail[i])
                 self.grown_trail.push(point)
-                tick(self.watch, 10 + after)
+                tick(self.clock, 10 + after)
         self.low, self.high = low, high
         return 0
 
@@ -189,7 +189,7 @@ cdef class Voter:
             for j in range(counts):
                 value += best[self.spare - self.low - j] * state[width + 2 * j]
             self.keys[i] = keyed(total, value, i)
-        sort_keys(self.keys.at(0), count, self.watch)
+        sort_keys(self.keys.at(0), count, self.clock)
         self.states.resize(count * stride)
         self.trail.clear()
         self.values.clear()
@@ -202,7 +202,7 @@ cdef class Voter:
                     if fits(other, state, self.points.compared) and self.dominates(other + width, state + width):
                         break
                 k -= 1
-            tick(self.watch, (2 + 0.2 * counts) * (1 + self.trail.size() - k))
+            tick(self.clock, (2 + 0.2 * counts) * (1 + self.trail.size() - k))
             if k == end:
                 memcpy(self.states.at(self.trail.size() * stride), state, stride * sizeof(double))
                 self.values.push(self.keys[i].tie)

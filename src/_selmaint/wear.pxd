@@ -1,6 +1,6 @@
 from libc.stdint cimport uint64_t
 
-from .support cimport Buffer
+from _selmaint.base.support cimport Buffer
 
 
 cdef class Wear:

@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .arrays import Floats, Ints
+from _selmaint.base.arrays import Floats, Ints
 
 class Wear:
     age: memoryview

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from _selmaint.watch import Watch
+from _selmaint.base.clock import Clock
 from selmaint.model.life import Floats, Ints
 
 from ..flat import Crews, Flat
@@ -20,23 +20,23 @@ from .stock import solve_within_limits
 from .turns import time_slice
 
 
-def solve_with_crews(best: Incumbent, crews: Crews, watch: Watch, threads: int) -> None:
+def solve_with_crews(best: Incumbent, crews: Crews, clock: Clock, threads: int) -> None:
     pooled = Incumbent(best.flat.only(list(range(len(best.flat.limit)))), best)
-    with time_slice(watch, 0.5):
-        solve_within_limits(pooled, watch, threads)
+    with time_slice(clock, 0.5):
+        solve_within_limits(pooled, clock, threads)
     if best.settled:
         return
     offer_packed(best, pooled.plan)
     if best.risk == math.inf:
         offer_quick_plan(best)
-    if best.flat.tree.leaves > FEW_JOBS and not solve_by_stages(best, watch):
-        with time_slice(watch, 0.5):
-            _linearise(best, pooled.plan, watch)
+    if best.flat.tree.leaves > FEW_JOBS and not solve_by_stages(best, clock):
+        with time_slice(clock, 0.5):
+            _linearise(best, pooled.plan, clock)
     if not best.settled:
-        _branch(best, crews, pooled, watch, threads)
+        _branch(best, crews, pooled, clock, threads)
 
 
-def _linearise(best: Incumbent, plan: Ints, watch: Watch) -> None:
+def _linearise(best: Incumbent, plan: Ints, clock: Clock) -> None:
     """Good plans for any structure: HiGHS packs the jobs at what they are worth near a known plan."""
     flat, rows = best.flat, np.arange(len(best.flat.hazard), dtype=np.intc)
     for caution in (0.2, 0.4, 0.2, 0.1, 0.6, 0.3):
@@ -46,11 +46,11 @@ def _linearise(best: Incumbent, plan: Ints, watch: Watch) -> None:
         loss = linear_loss(gain, risk)
         # Gains do not add up, so a change must pay more than it seems to cost.
         loss = np.where(flat.possible, loss * np.where(loss > 0, 1 + caution, 1 - caution), np.inf)
-        choose(best, Plans(flat.owner, loss, rows, rows), 1, watch)
+        choose(best, Plans(flat.owner, loss, rows, rows), 1, clock)
         plan = best.plan
 
 
-def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, watch: Watch, threads: int) -> None:
+def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, clock: Clock, threads: int) -> None:
     """Best first over pooled problems, each with further limits that rule out a plan that cannot be packed."""
     tickets = itertools.count()
     heap = [(pooled.bound, next(tickets), pooled.flat)]
@@ -61,24 +61,24 @@ def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, watch: Watch, thre
         if flat is not pooled.flat or not pooled.proven:
             node = Incumbent(flat)
             node.bound, node.cutoff = bound, best.risk
-            solve_within_limits(node, watch, threads)
+            solve_within_limits(node, clock, threads)
         best.count(1, len(heap), node.outgrown)
         offer_packed(best, node.plan)
         try:
             if node.risk < best.risk:
                 jobs = crews.required + lengths[node.plan]
                 children = _cut(flat, lengths, jobs, crews)
-                if not children and (crew := packing(jobs, crews, watch)) is not None:
+                if not children and (crew := packing(jobs, crews, clock)) is not None:
                     best.offer(node.plan, crew)
                 else:
-                    for child in children or _split(flat, lengths, jobs, crews, watch):
+                    for child in children or _split(flat, lengths, jobs, crews, clock):
                         heapq.heappush(heap, (node.bound, next(tickets), child))
         except Undecided:
             unsettled = min(unsettled, node.bound)
         if node.risk >= best.risk:
             unsettled = min(unsettled, node.bound)
         best.raise_bound(min(best.risk, unsettled, heap[0][0] if heap else math.inf))
-        if (len(heap) + 1) * flat.use.nbytes > watch.memory:
+        if (len(heap) + 1) * flat.use.nbytes > clock.memory:
             return best.count(0, outgrown=True)
 
 
@@ -100,12 +100,12 @@ def _cut(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews) -> list[Flat]:
     return found
 
 
-def _split(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews, watch: Watch) -> list[Flat]:
+def _split(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews, clock: Clock) -> list[Flat]:
     """Any schedule has fewer jobs of at least some length than a set of jobs that cannot be packed."""
     jobs = np.sort(jobs[jobs > 0])
     for job in range(len(jobs)):
         length, jobs[job] = jobs[job], 0
-        if packing(jobs, crews, watch) is not None:
+        if packing(jobs, crews, clock) is not None:
             jobs[job] = length
             if len(jobs) > FEW_JOBS:
                 break

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from _selmaint.watch import Watch
+from _selmaint.base.clock import Clock
 from selmaint.model.life import Floats
 
 
@@ -30,7 +30,7 @@ class Program:
     def put(self, rows: Any, variables: Any, values: Any) -> None:
         self.entries.append([array.ravel() for array in np.broadcast_arrays(rows, variables, values)])
 
-    def solve(self, watch: Watch, report: Callable[[Floats | None, float], None], gap: float = 0) -> None:
+    def solve(self, clock: Clock, report: Callable[[Floats | None, float], None], gap: float = 0) -> None:
         """`report(solution, bound)` gets the news, up to a stop. An infinite bound says that nothing fits."""
         import highspy
 
@@ -46,7 +46,7 @@ class Program:
 
         highs.cbMipInterrupt.subscribe(look)
         highs.cbMipImprovingSolution.subscribe(lambda event: solutions.append(np.rint(event.data_out.mip_solution)))
-        highs.setOptionValue("time_limit", max(watch.deadline - watch.seconds, 0) + 0.1)
+        highs.setOptionValue("time_limit", max(clock.deadline - clock.seconds, 0) + 0.1)
         thread = threading.Thread(target=highs.run)
         thread.start()
         try:
@@ -54,7 +54,7 @@ class Program:
                 thread.join(0.02)
                 report(solutions.pop() if solutions else None, bound)
                 solutions.clear()
-                watch.check()
+                clock.check()
         finally:
             stop = True
         status = highs.getModelStatus()

@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
+from _selmaint.base.clock import Clock, Outgrown
+from _selmaint.base.options import Options
 from _selmaint.bounds import Bounds
 from _selmaint.frontier import Frontiers
 from _selmaint.layers import Layers
-from _selmaint.options import Options
 from _selmaint.search import Lane
-from _selmaint.watch import Outgrown, Watch
 from selmaint.model.life import Floats
 
 from ..incumbent import Incumbent
@@ -29,15 +29,15 @@ ROUND = 4e6
 BLURRED = 9.0
 
 
-def search_diagram(best: Incumbent, frontiers: Frontiers, tree: Tree, watch: Watch, threads: int) -> Turns[None]:
-    start, use, loss, points = yield from persist(watch, frontiers.children)
+def search_diagram(best: Incumbent, frontiers: Frontiers, tree: Tree, clock: Clock, threads: int) -> Turns[None]:
+    start, use, loss, points = yield from persist(clock, frontiers.children)
     limit = best.flat.limit
-    layers = yield from persist(watch, partial(Layers.of_root, tree.kernel, Options(start, use, loss, limit), watch))
+    layers = yield from persist(clock, partial(Layers.of_root, tree.kernel, Options(start, use, loss, limit), clock))
     worst = np.maximum.reduceat(np.where(loss < np.inf, loss, 0), start[:-1]).sum()
     caps = (BLURRED, UNDERFLOW if frontiers.underflow or worst > UNDERFLOW else math.inf)
     with ThreadPoolExecutor(min(threads, LANES)) as pool:
         for survival, cap in enumerate(caps):
-            search = _Search(best, layers, bool(survival), cap, watch)
+            search = _Search(best, layers, bool(survival), cap, clock)
             yield from search.sharpen(1e5)
             try:
                 while not best.settled and best.bound < cap and search.is_open():
@@ -65,8 +65,8 @@ def _blends(limit: Floats) -> list[Floats]:
 class _Search:
     """Scores are the chance of failing, or with `survival` minus the chance of surviving."""
 
-    def __init__(self, best: Incumbent, layers: Layers, survival: bool, cap: float, watch: Watch) -> None:
-        self.best, self.layers, self.survival, self.cap, self.watch = best, layers, survival, cap, watch
+    def __init__(self, best: Incumbent, layers: Layers, survival: bool, cap: float, clock: Clock) -> None:
+        self.best, self.layers, self.survival, self.cap, self.clock = best, layers, survival, cap, clock
         self.lanes: list[Lane] = []
         self.work = self.table_work = 0.0
         self.floor = -math.inf
@@ -89,15 +89,15 @@ class _Search:
         blends = _blends(limit)
         for weight in blends:
             self.floor = max(
-                self.floor, bounds.tabulate(weight, limit, self.survival, effort / len(blends), self.watch)
+                self.floor, bounds.tabulate(weight, limit, self.survival, effort / len(blends), self.clock)
             )
         return bounds
 
     def sharpen(self, effort: float) -> Turns[None]:
         """Finer tables are built only once the search has cost as much as they will."""
-        bounds = yield from persist(self.watch, partial(self._tables, effort))
+        bounds = yield from persist(self.clock, partial(self._tables, effort))
         if not self.lanes:
-            self.lanes = [Lane(bounds, self.best.flat.limit, 0.15 * self.watch.memory / LANES) for _ in range(LANES)]
+            self.lanes = [Lane(bounds, self.best.flat.limit, 0.15 * self.clock.memory / LANES) for _ in range(LANES)]
             self.lanes[0].begin(self.floor)
         for lane in self.lanes:
             lane.sharpen(bounds)
@@ -116,7 +116,7 @@ class _Search:
         work, score = min(self.work + 3e5, ROUND), self.score()
         list((pool.map if pool and len(busy) > 1 else map)(lambda lane: lane.run(work, score), busy))
         self.work += work * len(busy)
-        yield from spend(self.watch, work * len(busy))
+        yield from spend(self.clock, work * len(busy))
 
     def _share(self) -> None:
         for lane in self.lanes:

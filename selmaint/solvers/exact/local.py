@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from _selmaint.base.clock import Clock
+from _selmaint.base.options import Options
 from _selmaint.knapsack import Knapsack
-from _selmaint.options import Options
-from _selmaint.watch import Watch
 from selmaint.model.life import Floats, Ints
 
 from ..flat import Flat
@@ -37,7 +37,7 @@ def _step(flat: Flat, plan: Ints, loss: Floats, size: int, noise: float, random:
     start = np.append(np.searchsorted(rows, flat.start[parts]), len(rows)).astype(np.intc)
     use, room = flat.use[rows], flat.limit - flat.used(plan[~free])
     loss = loss[rows] * np.exp(noise * random.standard_normal(len(rows)))
-    knapsack = Knapsack(Options(start, use, loss, room), Watch())
+    knapsack = Knapsack(Options(start, use, loss, room), Clock())
     knapsack.start()
     if not knapsack.proven:
         knapsack.search(16)
@@ -47,7 +47,7 @@ def _step(flat: Flat, plan: Ints, loss: Floats, size: int, noise: float, random:
     return moved
 
 
-def improve(best: Incumbent, watch: Watch) -> Turns[None]:
+def improve(best: Incumbent, clock: Clock) -> Turns[None]:
     """Anneals in cycles, each longer than the last. It never ends by itself, unless the system is down."""
     flat, random = best.flat, np.random.default_rng(0)
     offer_quick_plan(best)
@@ -68,5 +68,5 @@ def improve(best: Incumbent, watch: Watch) -> Turns[None]:
                     risk, gain, _ = flat.moves.score(plan)
                     loss = linear_loss(gain, risk)
                     best.offer(plan, risk=risk)
-            yield from spend(watch, work)
+            yield from spend(clock, work)
         steps = min(2 * steps, 12 * count + 100)

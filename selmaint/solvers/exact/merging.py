@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
+from _selmaint.base.clock import Clock
+from _selmaint.base.options import Options
 from _selmaint.frontier import Frontiers
 from _selmaint.knapsack import Knapsack
-from _selmaint.options import Options
-from _selmaint.watch import Watch
 from selmaint.model.expression import PARALLEL
 
 from ..flat import Flat
@@ -23,15 +23,15 @@ def bound_from(frontiers: Frontiers, loss: float, kind: int) -> float:
     return min(risk, UNDERFLOW) if frontiers.underflow else risk
 
 
-def merge(best: Incumbent, frontiers: Frontiers, watch: Watch) -> Turns[None]:
+def merge(best: Incumbent, frontiers: Frontiers, clock: Clock) -> Turns[None]:
     flat, kind = best.flat, best.flat.tree.root_kind
     if not has_wide_root(flat):
-        plan, least = yield from persist(watch, frontiers.best)
+        plan, least = yield from persist(clock, frontiers.best)
         best.offer(plan)
         best.raise_bound(bound_from(frontiers, least, kind))
         return
-    start, use, loss, points = yield from persist(watch, frontiers.children)
-    knapsack = Knapsack(Options(start, use, loss, flat.limit), watch)
+    start, use, loss, points = yield from persist(clock, frontiers.children)
+    knapsack = Knapsack(Options(start, use, loss, flat.limit), clock)
 
     def record() -> bool:
         if risk_of_loss(knapsack.value, kind) < best.risk:
@@ -39,12 +39,12 @@ def merge(best: Incumbent, frontiers: Frontiers, watch: Watch) -> Turns[None]:
         best.raise_bound(bound_from(frontiers, knapsack.bound, kind))
         return best.settled
 
-    widen(knapsack, record, watch)
+    widen(knapsack, record, clock)
 
 
-def widen(knapsack: Knapsack, record: Callable[[], bool], watch: Watch) -> None:
+def widen(knapsack: Knapsack, record: Callable[[], bool], clock: Clock) -> None:
     """Search with ever wider beams, until one drops nothing or `record` has seen enough."""
-    watch.allowance = watch.work + patience(watch)
+    clock.allowance = clock.work + patience(clock)
     beam = 32
     try:
         knapsack.start()

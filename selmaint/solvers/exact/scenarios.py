@@ -13,10 +13,10 @@ from itertools import count
 
 import numpy as np
 
+from _selmaint.base.clock import Clock, Outgrown
+from _selmaint.base.options import Options
 from _selmaint.frontier import Frontiers
 from _selmaint.knapsack import Knapsack
-from _selmaint.options import Options
-from _selmaint.watch import Outgrown, Watch
 from selmaint.model.expression import SERIES, VOTE
 
 from ..incumbent import Incumbent
@@ -39,20 +39,20 @@ def widest_diagram(tree: Tree) -> int | None:
     return gate if gate is not None and tree.start[gate + 1] - tree.start[gate] >= FEWEST_CHILDREN else None
 
 
-def search_scenarios(best: Incumbent, gate: int, watch: Watch) -> Turns[None]:
+def search_scenarios(best: Incumbent, gate: int, clock: Clock) -> Turns[None]:
     flat, tree, gates = best.flat, best.flat.tree, Gates(best.flat.tree)
     children = gates.read(tree.leaves + gate)[2]
-    scenarios = yield from persist(watch, partial(scenarios_of, tree.diagrams[gate], len(children), watch))
+    scenarios = yield from persist(clock, partial(scenarios_of, tree.diagrams[gate], len(children), clock))
     if not scenarios:
         return
     beside = gates.read(tree.leaves + len(tree.kind) - 1)[2] if tree.root_kind == SERIES else []
     blocks = children + [node for node in beside if node != tree.leaves + gate]
     # A vote of all is a series that keeps its children apart.
-    frontiers = Frontiers(gates.tree(gates.add(VOTE, blocks, len(blocks))).kernel, flat.options, watch)
-    found = yield from persist(watch, frontiers.children)
+    frontiers = Frontiers(gates.tree(gates.add(VOTE, blocks, len(blocks))).kernel, flat.options, clock)
+    found = yield from persist(clock, frontiers.children)
     stages = stages_of(scenarios, len(children), found, flat.limit)
     if stages and not frontiers.underflow:
-        yield from _Boxes(best, stages, frontiers, watch).search()
+        yield from _Boxes(best, stages, frontiers, clock).search()
 
 
 Box = list[tuple[float, float]]  # an interval of hazard for each scenario
@@ -61,8 +61,8 @@ Box = list[tuple[float, float]]  # an interval of hazard for each scenario
 class _Boxes:
     """Best first. Hazards count from `base`, the least of any scenario, so that nothing underflows."""
 
-    def __init__(self, best: Incumbent, stages: Stages, frontiers: Frontiers, watch: Watch) -> None:
-        self.best, self.stages, self.frontiers, self.watch = best, stages, frontiers, watch
+    def __init__(self, best: Incumbent, stages: Stages, frontiers: Frontiers, clock: Clock) -> None:
+        self.best, self.stages, self.frontiers, self.clock = best, stages, frontiers, clock
         self.table = np.minimum(stages.hazard.T, _DEADLY).copy()
         finite = np.where(self.table < _DEADLY, self.table, 0)
         self.most = (np.maximum.reduceat(finite, stages.start[:-1], axis=1).sum(axis=1) * (1 + 1e-12)).tolist()
@@ -71,7 +71,7 @@ class _Boxes:
 
     def search(self) -> Turns[None]:
         for axis in np.eye(len(self.most)).tolist():
-            bound, _ = yield from persist(self.watch, partial(self._knapsack, axis, math.inf))
+            bound, _ = yield from persist(self.clock, partial(self._knapsack, axis, math.inf))
             self.least.append(bound * (1 - 2e-10))
         if (base := min(self.least)) == math.inf:
             self.best.raise_bound(math.inf)
@@ -82,15 +82,15 @@ class _Boxes:
         while boxes and -boxes[0][0] > self._to_beat():
             self._publish(max(-boxes[0][0], stuck))
             before, _, box = heapq.heappop(boxes)
-            ceiling, halves = yield from persist(self.watch, partial(self._bound, box))
+            ceiling, halves = yield from persist(self.clock, partial(self._bound, box))
             if (ceiling := min(ceiling, -before)) > self._to_beat():
                 stuck = stuck if halves else max(stuck, ceiling)
                 for half in halves:
                     heapq.heappush(boxes, (-ceiling, next(order), half))
             self.best.count(1, len(boxes))
-            if len(boxes) * (400 + 8 * len(box)) > 0.2 * self.watch.memory:
+            if len(boxes) * (400 + 8 * len(box)) > 0.2 * self.clock.memory:
                 raise Outgrown
-            yield from spend(self.watch, 4e4 + self.table.size)
+            yield from spend(self.clock, 4e4 + self.table.size)
         self._publish(max(stuck, self._to_beat()))
 
     def _to_beat(self) -> float:
@@ -131,7 +131,7 @@ class _Boxes:
         stages, best = self.stages, self.best
         loss = np.einsum("s,sr->r", slopes, self.table)
         loss[loss > 1e100] = np.inf
-        knapsack, beam = Knapsack(Options(stages.start, stages.use, loss, best.flat.limit), self.watch), 32
+        knapsack, beam = Knapsack(Options(stages.start, stages.use, loss, best.flat.limit), self.clock), 32
         knapsack.start()
         while not knapsack.proven and knapsack.bound < enough and beam < 200_000:
             knapsack.search(beam)

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from _selmaint.watch import Watch
+from _selmaint.base.clock import Clock
 from selmaint.model.life import Floats, Ints
 
 from ..flat import Crews
@@ -75,18 +75,18 @@ class Shifts:
         return crew if np.bincount(crew, jobs).max() <= crews.span else None
 
 
-def packing(jobs: Floats, crews: Crews, watch: Watch) -> Ints | None:
+def packing(jobs: Floats, crews: Crews, clock: Clock) -> Ints | None:
     """Each job's crew, or None if there is no way."""
     if jobs.max() > crews.span or jobs.sum() > crews.number * crews.span:
         return None
     if (crew := quick_packing(jobs, crews)) is not None:
         return crew
     if np.count_nonzero(jobs) <= FEW_JOBS:
-        return _every_way(jobs, crews, watch)
+        return _every_way(jobs, crews, clock)
     lengths, needed = np.unique(jobs[jobs > 0], return_counts=True)
     program, found = Program(), []
     shifts = Shifts(program, lengths, needed, crews, int(needed.sum()))
-    program.solve(watch, lambda solution, bound: found.append((solution, bound)))
+    program.solve(clock, lambda solution, bound: found.append((solution, bound)))
     solution, bound = found[-1] if found else (None, 0)
     if bound == math.inf:
         return None
@@ -99,7 +99,7 @@ class Undecided(Exception):
     """Whether these jobs fit hangs on differences below HiGHS's tolerances."""
 
 
-def _every_way(jobs: Floats, crews: Crews, watch: Watch) -> Ints | None:
+def _every_way(jobs: Floats, crews: Crews, clock: Clock) -> Ints | None:
     order = np.argsort(-jobs, kind="stable")[: np.count_nonzero(jobs)].tolist()
 
     @cache
@@ -107,7 +107,7 @@ def _every_way(jobs: Floats, crews: Crews, watch: Watch) -> Ints | None:
         """For each job left, the load of the crew that takes it."""
         if done == len(order):
             return ()
-        watch.check(2000)
+        clock.check(2000)
         for place, load in enumerate(loads):
             if load + jobs[order[done]] <= crews.span and load not in loads[:place]:
                 after = sorted((*loads[:place], load + jobs[order[done]], *loads[place + 1 :]), reverse=True)

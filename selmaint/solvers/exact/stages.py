@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.frontier import Frontiers
-from _selmaint.watch import Outgrown, Watch
 from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats, Ints
 
@@ -30,25 +30,25 @@ class Plans(NamedTuple):
     row: Ints
 
 
-def solve_by_stages(best: Incumbent, watch: Watch) -> bool:
+def solve_by_stages(best: Incumbent, clock: Clock) -> bool:
     """Returns False if the structure is not a series (or parallel) of blocks small enough for this."""
     flat, kind = best.flat, best.flat.tree.root_kind
     if kind > PARALLEL or flat.tree.root_width < 2:
         return False
-    watch.allowance = watch.work + 3e7 + 2e4 * len(flat.hazard)
+    clock.allowance = clock.work + 3e7 + 2e4 * len(flat.hazard)
     try:
-        frontiers = Frontiers(flat.tree.kernel, _by_stage(flat, watch).options, watch)
+        frontiers = Frontiers(flat.tree.kernel, _by_stage(flat, clock).options, clock)
         start, _, loss, points = frontiers.children()
     except Outgrown:
         return False
     finally:
-        watch.allowance = math.inf
+        clock.allowance = math.inf
     if len(loss) > MOST_PLANS + 10 * len(flat.hazard):
         return False
     first, rows = frontiers.rows(points)
     plans = Plans(_numbered(start), loss, _numbered(first), rows)
     size = abs(loss_of_risk(min(best.risk, max(best.bound, -600)), kind))
-    choose(best, plans, min(size, 1) if kind == PARALLEL else size, watch, frontiers)
+    choose(best, plans, min(size, 1) if kind == PARALLEL else size, clock, frontiers)
     return True
 
 
@@ -62,7 +62,7 @@ def _rank_in_stage(stage: Ints, value: np.ndarray) -> np.ndarray:
     return (np.arange(len(pairs)) - np.searchsorted(pairs[:, 0], pairs[:, 0]))[place.ravel()]
 
 
-def _by_stage(flat: Flat, watch: Watch) -> Flat:
+def _by_stage(flat: Flat, clock: Clock) -> Flat:
     """The problem with columns that mean something else in each stage, and serve only to compare its plans.
 
     A stage gets a column for each resource it uses. With crews, it also counts its jobs of at least
@@ -74,7 +74,7 @@ def _by_stage(flat: Flat, watch: Watch) -> Flat:
     jobs = rows[columns == 0] if flat.crews else rows[:0]
     rank = _rank_in_stage(stage[jobs], flat.use[jobs, 0])
     width, ranks = local.max(initial=0) + 1, rank.max(initial=-1) + 1
-    if 8 * len(stage) * (width + ranks) > watch.memory:
+    if 8 * len(stage) * (width + ranks) > clock.memory:
         raise Outgrown
     use = np.zeros((len(stage), width + ranks))
     use[rows, local] = flat.use[rows, columns]
@@ -85,7 +85,7 @@ def _by_stage(flat: Flat, watch: Watch) -> Flat:
     return replace(flat, use=use, limit=limit, hazard=np.where(flat.possible, flat.hazard, np.nan))
 
 
-def choose(best: Incumbent, plans: Plans, size: float, watch: Watch, exact: Frontiers | None = None) -> None:
+def choose(best: Incumbent, plans: Plans, size: float, clock: Clock, exact: Frontiers | None = None) -> None:
     """Take one plan of each group. `size` is the scale of loss that tolerances must be small against.
 
     With `exact`, the frontiers that the losses came from, HiGHS's bound is a bound on the problem.
@@ -119,4 +119,4 @@ def choose(best: Incumbent, plans: Plans, size: float, watch: Watch, exact: Fron
         if exact:
             best.raise_bound(min(best.risk, bound_from(exact, lowest.sum() + bound / scale, flat.tree.root_kind)))
 
-    program.solve(watch, report, 0 if exact else 0.02)
+    program.solve(clock, report, 0 if exact else 0.02)

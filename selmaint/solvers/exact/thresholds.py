@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from _selmaint.base.clock import Clock
+from _selmaint.base.options import Options
 from _selmaint.frontier import Frontiers
-from _selmaint.options import Options
-from _selmaint.watch import Watch
 from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats
 
@@ -37,12 +37,12 @@ class Blend(NamedTuple):
     load: Floats  # the share of each limit that the relaxation's best plan takes
 
 
-def _relax(best: Incumbent, mix: Floats, cells: float, watch: Watch, hopeful: bool = False) -> Blend:
+def _relax(best: Incumbent, mix: Floats, cells: float, clock: Clock, hopeful: bool = False) -> Blend:
     flat = best.flat
     weight = mix * cells / np.maximum(flat.limit, 1)
     use, limit = np.floor((flat.use * weight).sum(axis=1)), math.floor((flat.limit * weight).sum() + 1e-6)
     options = Options(flat.start, use[:, None], np.where(flat.possible, flat.hazard, np.nan), np.array([limit], float))
-    frontiers = Frontiers(flat.tree.kernel, options, watch, hopeful=hopeful)
+    frontiers = Frontiers(flat.tree.kernel, options, clock, hopeful=hopeful)
     _, loss, points = frontiers.root(best_only=True)
     best.raise_bound(bound_from(frontiers, loss[-1], flat.tree.root_kind))
     plan = frontiers.plan(points[-1:])
@@ -50,7 +50,7 @@ def _relax(best: Incumbent, mix: Floats, cells: float, watch: Watch, hopeful: bo
     return Blend(frontiers, use, limit, loss[-1], flat.used(plan) / np.maximum(flat.limit, 1))
 
 
-def _best_mix(best: Incumbent, cells: float, watch: Watch) -> Turns[tuple[Floats, float]]:
+def _best_mix(best: Incumbent, cells: float, clock: Clock) -> Turns[tuple[Floats, float]]:
     """Weigh a resource more while the relaxation overdraws it, in steps that halve when they turn round.
 
     Returns the weights that gave the tightest bound, and its loss.
@@ -59,7 +59,7 @@ def _best_mix(best: Incumbent, cells: float, watch: Watch) -> Turns[tuple[Floats
     mix = chosen = np.full(width, 1 / width)
     step, direction, tightest = np.full(width, 0.4), np.zeros(width), -math.inf
     for _ in range(3 * width + 1 if width > 1 else 0):
-        blend = yield from persist(watch, partial(_relax, best, mix, cells, watch))
+        blend = yield from persist(clock, partial(_relax, best, mix, cells, clock))
         if blend.loss > tightest:
             chosen, tightest = mix, blend.loss
         if best.settled or blend.load.max() <= 1:
@@ -71,12 +71,12 @@ def _best_mix(best: Incumbent, cells: float, watch: Watch) -> Turns[tuple[Floats
     return chosen, tightest
 
 
-def _pass(best: Incumbent, blend: Blend, threshold: float, watch: Watch) -> None:
+def _pass(best: Incumbent, blend: Blend, threshold: float, clock: Clock) -> None:
     """Find the optimum if its loss is within the threshold, and otherwise prove that it is not."""
     flat = best.flat
     most = np.maximum.reduceat(blend.use, flat.start[:-1])
     ceilings = blend.frontiers.ceilings_for(most, threshold + 1e-10 * abs(threshold))
-    frontiers = Frontiers(flat.tree.kernel, flat.with_column(blend.use, blend.limit).options, watch, ceilings)
+    frontiers = Frontiers(flat.tree.kernel, flat.with_column(blend.use, blend.limit).options, clock, ceilings)
     _, loss, points = frontiers.root(best_only=True)
     if len(loss):
         best.offer(frontiers.plan(points[-1:]))
@@ -84,15 +84,15 @@ def _pass(best: Incumbent, blend: Blend, threshold: float, watch: Watch) -> None
     best.raise_bound(min(bound_from(source, threshold, flat.tree.root_kind) for source in (frontiers, blend.frontiers)))
 
 
-def thresholds(best: Incumbent, watch: Watch) -> Turns[None]:
+def thresholds(best: Incumbent, clock: Clock) -> Turns[None]:
     flat, kind = best.flat, best.flat.tree.root_kind
     # Each job loses half a cell to rounding, and passes bear less of that the larger the system.
     cells = min(flat.tree.leaves * max(20, flat.tree.leaves / 25) + 200, MOST_CELLS)
     coarse = min(cells / 4, 5000)
-    mix, coarse_loss = yield from _best_mix(best, coarse, watch)
+    mix, coarse_loss = yield from _best_mix(best, coarse, clock)
     if is_large := flat.tree.leaves > 150:  # each step may take long, so mend the relaxations' plans on the way
         offer_quick_plan(best)
-    blend = yield from persist(watch, partial(_relax, best, mix, cells, watch))
+    blend = yield from persist(clock, partial(_relax, best, mix, cells, clock))
     if is_large:
         offer_quick_plan(best)
     margin = FIRST_MARGIN / flat.tree.leaves * (min(-blend.loss, 1) if kind == PARALLEL else blend.loss)
@@ -101,12 +101,12 @@ def thresholds(best: Incumbent, watch: Watch) -> Turns[None]:
     threshold = -math.inf
     while kind <= PARALLEL and not best.settled and threshold < (known := loss_of_risk(best.risk, kind)):
         threshold = min(blend.loss + margin, known) if 0 < margin < 1e3 * (1 + abs(blend.loss)) else known
-        yield from persist(watch, partial(_pass, best, blend, threshold, watch))
+        yield from persist(clock, partial(_pass, best, blend, threshold, clock))
         margin *= EASING
 
 
-def hopeful_bound(best: Incumbent, watch: Watch) -> Turns[None]:
+def hopeful_bound(best: Incumbent, clock: Clock) -> Turns[None]:
     """A bound for when the frontier of some vote or diagram is out of reach."""
     width = len(best.flat.limit)
     cells = min(30 * best.flat.tree.leaves + 200, 30_000)
-    yield from persist(watch, partial(_relax, best, np.full(width, 1 / width), cells, watch, hopeful=True))
+    yield from persist(clock, partial(_relax, best, np.full(width, 1 / width), cells, clock, hopeful=True))

@@ -8,52 +8,52 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-from _selmaint.watch import Outgrown, Stopped, Watch
+from _selmaint.base.clock import Clock, Outgrown, Stopped
 
 T = TypeVar("T")
 Turns = Generator[None, None, T]
 
 
-def patience(watch: Watch) -> float:
+def patience(clock: Clock) -> float:
     """Without a timeout, one step gets work in proportion to the memory limit, so that a solve ends."""
-    return 10 * watch.memory + 2e8 if watch.deadline == math.inf else math.inf
+    return 10 * clock.memory + 2e8 if clock.deadline == math.inf else math.inf
 
 
-def spend(watch: Watch, work: float) -> Turns[None]:
+def spend(clock: Clock, work: float) -> Turns[None]:
     try:
-        watch.check(work)
+        clock.check(work)
     except Outgrown:
         yield
 
 
-def persist(watch: Watch, step: Callable[[], T]) -> Turns[T]:
+def persist(clock: Clock, step: Callable[[], T]) -> Turns[T]:
     """Run a step that cannot pause, starting it again in a longer turn whenever it runs out of one."""
     while True:
-        before = watch.work
-        watch.allowance = min(watch.allowance, before + patience(watch))
+        before = clock.work
+        clock.allowance = min(clock.allowance, before + patience(clock))
         try:
             return step()
         except Outgrown:
-            spent = watch.work - before
-            if watch.work <= watch.allowance or spent >= patience(watch):
+            spent = clock.work - before
+            if clock.work <= clock.allowance or spent >= patience(clock):
                 raise
         yield
-        while watch.allowance - watch.work < 3 * spent:
+        while clock.allowance - clock.work < 3 * spent:
             yield
 
 
 @contextmanager
-def time_slice(watch: Watch, share: float, last: bool = True) -> Iterator[None]:
+def time_slice(clock: Clock, share: float, last: bool = True) -> Iterator[None]:
     """Give a step only this share of the time left, and carry on if it runs out.
 
     If all the time is gone, that stops the caller too, unless `last` is False.
     """
-    deadline, now = watch.deadline, watch.seconds
-    watch.deadline = now + share * (deadline - now)
+    deadline, now = clock.deadline, clock.seconds
+    clock.deadline = now + share * (deadline - now)
     try:
         yield
     except Stopped:
-        if watch.cancelled or (last and watch.seconds >= deadline):
+        if clock.cancelled or (last and clock.seconds >= deadline):
             raise
     finally:
-        watch.deadline = deadline
+        clock.deadline = deadline

@@ -1,16 +1,16 @@
 """Depth-first and best-first branch and bound: section 4.2."""
 
+from _selmaint.base.clock import Clock
 from _selmaint.branch import BranchAndBound
-from _selmaint.watch import Watch
 
 from ..incumbent import Incumbent
 from .construction import construction
 
 
-def branch_and_bound(best: Incumbent, watch: Watch, best_first: bool) -> None:
+def branch_and_bound(best: Incumbent, clock: Clock, best_first: bool) -> None:
     flat = best.flat
-    construction(best, watch)
-    search = BranchAndBound(flat.tree.kernel, flat.options, flat.weight, best.plan, watch)
+    construction(best, clock)
+    search = BranchAndBound(flat.tree.kernel, flat.options, flat.weight, best.plan, clock)
 
     def record() -> None:
         best.offer(search.plan)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from _selmaint.structure import depths
-from _selmaint.watch import Watch
+from _selmaint.base.clock import Clock
+from _selmaint.base.structure import depths
 from selmaint.model.life import Ints
 
 from ..flat import Flat
@@ -11,22 +11,22 @@ from ..greedy import reviving_rows
 from ..incumbent import Incumbent
 
 
-def construction(best: Incumbent, watch: Watch) -> Ints:
+def construction(best: Incumbent, clock: Clock) -> Ints:
     """Procedure 1. Returns its plan with the actions that gain nothing still in it."""
     flat = best.flat
     best.bound_by_ideal()
     plan = flat.idle()
     try:
-        _restart(flat, plan, watch)
+        _restart(flat, plan, clock)
         while (row := _best_ratio(flat, plan)) >= 0:
             plan[flat.owner[row]] = row
-            watch.check(flat.moves.effort)
+            clock.check(flat.moves.effort)
     finally:
         best.offer(plan)
     return plan
 
 
-def _restart(flat: Flat, plan: Ints, watch: Watch) -> None:
+def _restart(flat: Flat, plan: Ints, clock: Clock) -> None:
     """Procedure 2: repair failed parts, those inside the fewest blocks first, until the system runs."""
     repairs, room = reviving_rows(flat, flat.weight), flat.limit.copy()
     failed = np.flatnonzero(repairs != plan)
@@ -36,7 +36,7 @@ def _restart(flat: Flat, plan: Ints, watch: Watch) -> None:
         if (flat.use[repairs[part]] <= room).all():
             plan[part] = repairs[part]
             room -= flat.use[repairs[part]]
-        watch.check(flat.moves.effort)
+        clock.check(flat.moves.effort)
 
 
 def _best_ratio(flat: Flat, plan: Ints) -> int:

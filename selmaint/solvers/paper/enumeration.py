@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from _selmaint.base.clock import Clock
 from _selmaint.enumeration import Enumeration
-from _selmaint.watch import Watch
 from selmaint.model.checks import ProblemError
 
 from ..flat import Flat
@@ -15,15 +15,15 @@ MOST_WORK = 1e11  # a minute or two
 _CELLS = 512
 
 
-def enumeration(best: Incumbent, watch: Watch) -> None:
+def enumeration(best: Incumbent, clock: Clock) -> None:
     flat = best.flat
     most = MOST_WORK / flat.moves.effort
-    if watch.deadline == math.inf and _too_many(flat, most):
+    if clock.deadline == math.inf and _too_many(flat, most):
         raise ProblemError(
             f"enumeration would evaluate more than {most:.0e} plans. Use the method auto, or give a timeout"
         )
     best.bound_by_ideal()
-    search = Enumeration(flat.tree.kernel, flat.options, watch)
+    search = Enumeration(flat.tree.kernel, flat.options, clock)
     try:
         search.run()
     finally:

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from _selmaint.watch import Watch
+from _selmaint.base.clock import Clock
 
 from ..incumbent import Incumbent
 from .construction import construction
 
 
-def tabu(best: Incumbent, watch: Watch, iterations: int = 1000, tenure: int = 7) -> None:
+def tabu(best: Incumbent, clock: Clock, iterations: int = 1000, tenure: int = 7) -> None:
     """A move adds, removes or swaps one action, and bars the actions it touched for `tenure` iterations."""
     flat = best.flat
-    plan = construction(best, watch)
+    plan = construction(best, clock)
     moves, effort, owner, idle = flat.moves, flat.moves.effort, flat.owner.tolist(), flat.idle().tolist()
     free_from = np.zeros(len(owner), int)
     for iteration in range(iterations):
-        watch.check(effort)
+        clock.check(effort)
         row, risk, allowed_row = moves.best(plan, free_from > iteration)
         if row < 0:
             return

@@ -4,8 +4,8 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
+from _selmaint.base.clock import Clock
 from _selmaint.bdd import Diagrams, Full
-from _selmaint.watch import Watch
 from selmaint.model.expression import SERIES
 from selmaint.model.life import Ints
 
@@ -83,9 +83,9 @@ def _by_weight(bodies: Bodies, gates: list[int], variables: list[int]) -> list[i
 class _Attempt:
     """One order's diagram, built as far as a limit on nodes allows."""
 
-    def __init__(self, bodies: Bodies, variables: list[int], gates: list[int], watch: Watch) -> None:
+    def __init__(self, bodies: Bodies, variables: list[int], gates: list[int], clock: Clock) -> None:
         self.bodies, self.variables, self.todo = bodies, variables, deque(gates)
-        self.store = Diagrams(len(variables) + 2, watch)
+        self.store = Diagrams(len(variables) + 2, clock)
         self.built = {node: self.store.variable(level) for level, node in enumerate(variables)}
         self.uses = Counter(child for gate in gates for child in bodies[gate].children)
         self.operands: list[int] = []
@@ -132,11 +132,11 @@ class _Attempt:
         return rows, [self.variables[level] for level in levels]
 
 
-def compile_diagram(bodies: Bodies, top: int, watch: Watch) -> tuple[Ints, list[int]]:
+def compile_diagram(bodies: Bodies, top: int, clock: Clock) -> tuple[Ints, list[int]]:
     """(rows, the node at each position). A node that has no body is a variable."""
     attempts = []
     for variables, gates in _orders(bodies, top):
-        attempts.append(_Attempt(bodies, variables, gates, watch))
+        attempts.append(_Attempt(bodies, variables, gates, clock))
         if attempts[-1].advance(100_000):
             return attempts[-1].result()
     # The orders that have come furthest go on, with more room.

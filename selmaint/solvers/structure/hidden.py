@@ -8,9 +8,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial, reduce
 
+from _selmaint.base.clock import Clock
 from _selmaint.bdd import Diagrams, Full
 from _selmaint.symmetry import Polynomial
-from _selmaint.watch import Watch
 from selmaint.model.expression import PARALLEL, SERIES
 from selmaint.model.life import Ints
 
@@ -19,17 +19,17 @@ from .tree import DIAGRAM, Gates
 MOST_ROWS = 300_000
 
 
-def add_diagram(gates: Gates, rows: Ints, nodes: list[int], watch: Watch, depth: int = 0) -> int:
+def add_diagram(gates: Gates, rows: Ints, nodes: list[int], clock: Clock, depth: int = 0) -> int:
     """The node for this diagram over independent `nodes`, with as little left entangled as can be found."""
     try:
         while len(nodes) > 1 and len(rows) <= MOST_ROWS and depth < 100:
-            polynomial = Polynomial(rows, watch)
-            if merged := _merge_twins(gates, rows, nodes, polynomial, watch):
+            polynomial = Polynomial(rows, clock)
+            if merged := _merge_twins(gates, rows, nodes, polynomial, clock):
                 rows, nodes = merged
                 continue
             for kind in (SERIES, PARALLEL) if len(rows) * len(nodes) < 1e8 else ():
-                if factors := factors_of(rows, kind, polynomial, watch):
-                    parts = [add_diagram(gates, r, [nodes[i] for i in at], watch, depth + 1) for r, at in factors]
+                if factors := factors_of(rows, kind, polynomial, clock):
+                    parts = [add_diagram(gates, r, [nodes[i] for i in at], clock, depth + 1) for r, at in factors]
                     return gates.add(kind, parts)
             break
     except Full:
@@ -54,13 +54,13 @@ def _joined(store: Diagrams, kind: int, roots: list[int]) -> int:
 
 
 def _merge_twins(
-    gates: Gates, rows: Ints, nodes: list[int], polynomial: Polynomial, watch: Watch
+    gates: Gates, rows: Ints, nodes: list[int], polynomial: Polynomial, clock: Clock
 ) -> tuple[Ints, list[int]] | None:
     """Let the first of each group of children in series, or in parallel, stand for the group."""
     twins = [(kind, g) for kind in (SERIES, PARALLEL) for g in _groups(polynomial.twins(kind == SERIES)) if len(g) > 1]
     if not twins:
         return None
-    store = Diagrams(20 * MOST_ROWS, watch)
+    store = Diagrams(20 * MOST_ROWS, clock)
     variables = [store.variable(position) for position in range(len(nodes))]
     narrowed, widened, nodes = variables.copy(), variables.copy(), nodes.copy()
     for kind, group in twins:
@@ -75,13 +75,13 @@ def _merge_twins(
 
 
 def factors_of(
-    rows: Ints, kind: int, polynomial: Polynomial, watch: Watch, largest: float = math.inf
+    rows: Ints, kind: int, polynomial: Polynomial, clock: Clock, largest: float = math.inf
 ) -> list[tuple[Ints, Ints]]:
     """The (rows, positions) of independent blocks that make the whole when joined in that way, if none is too large."""
     groups = _groups(polynomial.factors(kind == SERIES).tolist())
     if len(groups) == 1 or max(map(len, groups)) > largest:
         return []
-    store = Diagrams(20 * MOST_ROWS, watch)
+    store = Diagrams(20 * MOST_ROWS, clock)
     variables = [store.variable(position) for position in range(sum(map(len, groups)))]
     roots = []
     for group in groups:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from _selmaint.base.clock import Clock
 from _selmaint.bdd import Diagrams, Full
 from _selmaint.evaluate import Evaluator
 from _selmaint.symmetry import Polynomial
-from _selmaint.watch import Watch
 from selmaint.model.expression import SERIES
 from selmaint.model.life import Ints
 
@@ -28,7 +28,7 @@ class Scenario(NamedTuple):
     factors: list[tuple[Ints, Ints]]
 
 
-def scenarios_of(rows: Ints, count: int, watch: Watch) -> list[Scenario]:
+def scenarios_of(rows: Ints, count: int, clock: Clock) -> list[Scenario]:
     """Those in which the diagram can work; none if no few hubs take it apart."""
     if len(rows) > MOST_ROWS or len(rows) * count > 1e8:
         return []
@@ -39,7 +39,7 @@ def scenarios_of(rows: Ints, count: int, watch: Watch) -> list[Scenario]:
         for size in range(1, MOST_HUBS + 1):
             found = []
             for states in product((1, 0), repeat=size):
-                scenario = _scenario(rows, count, dict(zip(ranked, states)), watch)
+                scenario = _scenario(rows, count, dict(zip(ranked, states)), clock)
                 if scenario and any(len(positions) > LARGEST_FACTOR for _, positions in scenario.factors):
                     break
                 found += [scenario] if scenario else []
@@ -50,12 +50,12 @@ def scenarios_of(rows: Ints, count: int, watch: Watch) -> list[Scenario]:
     return []
 
 
-def _scenario(rows: Ints, count: int, states: dict[int, int], watch: Watch) -> Scenario | None:
-    store = Diagrams(20 * MOST_ROWS, watch)
+def _scenario(rows: Ints, count: int, states: dict[int, int], clock: Clock) -> Scenario | None:
+    store = Diagrams(20 * MOST_ROWS, clock)
     root = store.compose(rows, [states[at] if at in states else store.variable(at) for at in range(count)])
     if root <= 1:
         return Scenario(states, []) if root else None
     rows, positions = store.export(root)
     positions = np.asarray(positions)
-    factors = factors_of(rows, SERIES, Polynomial(rows, watch), watch, LARGEST_FACTOR)
+    factors = factors_of(rows, SERIES, Polynomial(rows, clock), clock, LARGEST_FACTOR)
     return Scenario(states, [(own, positions[at]) for own, at in factors] or [(rows, positions)])

@@ -1,13 +1,13 @@
 """Makes one vote or diagram the root, so that it can be searched instead of given a whole frontier."""
 
-from _selmaint.watch import Watch
+from _selmaint.base.clock import Clock
 from selmaint.model.expression import PARALLEL
 
 from .diagrams import Body, compile_diagram
 from .tree import DIAGRAM, Gates, Tree
 
 
-def lifted(tree: Tree, gate: int, watch: Watch) -> Tree:
+def lifted(tree: Tree, gate: int, clock: Clock) -> Tree:
     """An equal tree whose root is a diagram of `gate` and all the gates above it."""
     gates, parents = Gates(tree), tree.parents()
     bodies: dict[int, Body] = {}
@@ -20,5 +20,5 @@ def lifted(tree: Tree, gate: int, watch: Watch) -> Tree:
         else:
             bodies[node] = Body(kind, children, gates.diagrams[node])
         below, node = node, int(parents[node])
-    rows, nodes = compile_diagram(bodies, below, watch)
+    rows, nodes = compile_diagram(bodies, below, clock)
     return gates.tree(gates.add(DIAGRAM, nodes, rows=rows))

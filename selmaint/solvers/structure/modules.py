@@ -8,7 +8,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from _selmaint.watch import Watch
+from _selmaint.base.clock import Clock
 from selmaint.model.expression import PARALLEL, VOTE
 from selmaint.model.structure import Graph
 
@@ -20,22 +20,22 @@ from .tree import DIAGRAM, Gates, Tree, vote_rows
 _TOP = -1
 
 
-def tree_of(graph: Graph, watch: Watch) -> Tree:
+def tree_of(graph: Graph, clock: Clock) -> Tree:
     if graph.compiled is None:
         gates, root = Gates(graph), graph.root
         if not graph.is_tree:
-            root = _Modules(gates, _replace_networks(gates, graph, watch), graph, watch).separate()
+            root = _Modules(gates, _replace_networks(gates, graph, clock), graph, clock).separate()
         graph.compiled = gates.tree(root)
     return graph.compiled
 
 
-def _replace_networks(gates: Gates, graph: Graph, watch: Watch) -> int:
+def _replace_networks(gates: Gates, graph: Graph, clock: Clock) -> int:
     """Returns the root."""
     new: dict[int, int] = {PERFECT: PERFECT}
     for gate, wiring in graph.wiring.items():
         links = [(a, b, new.get(part, part)) for a, b, part in wiring.links]
         nodes = {name: new.get(part, part) for name, part in wiring.nodes.items()}
-        new[gate] = add_network(gates, wiring._replace(links=links, nodes=nodes), graph.titles[gate], watch)
+        new[gate] = add_network(gates, wiring._replace(links=links, nodes=nodes), graph.titles[gate], clock)
     gates.flush()
     if graph.wiring:
         image = np.arange(gates.leaves + len(gates.kind), dtype=np.intc)
@@ -47,8 +47,8 @@ def _replace_networks(gates: Gates, graph: Graph, watch: Watch) -> int:
 class _Modules:
     """Only gates above a shared node or a diagram are `tangled` and looked at; the rest stay as they are."""
 
-    def __init__(self, gates: Gates, root: int, graph: Graph, watch: Watch) -> None:
-        self.gates, self.root, self.watch = gates, root, watch
+    def __init__(self, gates: Gates, root: int, graph: Graph, clock: Clock) -> None:
+        self.gates, self.root, self.clock = gates, root, clock
         count = gates.leaves + len(gates.kind)
         owner = np.repeat(np.arange(gates.leaves, count), np.diff(gates.start))
         replaced = np.zeros(count, bool)
@@ -103,7 +103,7 @@ class _Modules:
         self.first[self.root] = 0
         trail = [(self.root, iter(self._open(self.root)))]
         while trail:
-            self.watch.check(3000)
+            self.clock.check(3000)
             for node in trail[-1][1]:
                 self.last[node] = date = date + 1
                 if self.first.setdefault(node, date) == date and node in self.tangled:
@@ -132,7 +132,7 @@ class _Modules:
         for place, child in enumerate(children):
             for other in {holder.setdefault(tie, place) for tie in self._ties(child)}:
                 leader[lead(other)] = lead(place)
-        self.watch.check(3000 + 50 * len(holder))
+        self.clock.check(3000 + 50 * len(holder))
         groups = defaultdict(list)
         for place, child in enumerate(children):
             groups[lead(place)].append(child)
@@ -143,7 +143,7 @@ class _Modules:
 
     def _compiled(self, body: Body) -> int:
         self.bodies[_TOP] = body
-        return add_diagram(self.gates, *compile_diagram(self.bodies, _TOP, self.watch), self.watch)
+        return add_diagram(self.gates, *compile_diagram(self.bodies, _TOP, self.clock), self.clock)
 
     def _close(self, gate: int, entered: int, left: int) -> None:
         children, place = self.linked[gate], gate - self.gates.leaves
@@ -166,7 +166,7 @@ class _Modules:
             elif len(own) < len(children):
                 self.image[gate] = self._compiled(body)
             elif kind == DIAGRAM:
-                self.image[gate] = add_diagram(self.gates, rows, body.children, self.watch)
+                self.image[gate] = add_diagram(self.gates, rows, body.children, self.clock)
             else:
                 self.image[gate] = self.gates.add(VOTE, body.children, need)
             return

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from _selmaint.base.clock import Clock
 from _selmaint.bdd import Diagrams, Full
 from _selmaint.network import MOST_IN_PLAY, connectivity
-from _selmaint.watch import Watch
 from selmaint.model.expression import PARALLEL, SERIES
 from selmaint.model.structure import Wiring
 
@@ -28,16 +28,16 @@ class Link(NamedTuple):
         return list(dict.fromkeys(node for arc in self.arcs for node in arc))
 
 
-def add_network(gates: Gates, wiring: Wiring, title: str, watch: Watch) -> int:
+def add_network(gates: Gates, wiring: Wiring, title: str, clock: Clock) -> int:
     """The node that works while the network does."""
     failing = dict(wiring.nodes)
     ends = [failing.pop(wiring.source, PERFECT), failing.pop(wiring.target, PERFECT)]
-    links = _split_nodes(_reduce(gates, wiring, failing, watch), failing, wiring.directed)
+    links = _split_nodes(_reduce(gates, wiring, failing, clock), failing, wiring.directed)
     if len(links) == 1:
         return _join(gates, SERIES, [*ends, links[0].part], keep=True)
     orders = (links, _by_distance(links, wiring.source), _by_closing(links, wiring.source))
     links = min(orders, key=lambda order: _cost(order, wiring.source))
-    store = Diagrams(MOST_NODES, watch)
+    store = Diagrams(MOST_NODES, clock)
     try:
         root = connectivity(store, *_sweep(links, wiring))
     except Full:
@@ -56,7 +56,7 @@ def _join(gates: Gates, kind: int, parts: list[int], keep: bool = False) -> int:
     return gates.add(kind, failing)
 
 
-def _reduce(gates: Gates, wiring: Wiring, failing: dict[str, int], watch: Watch) -> list[tuple[str, str, int]]:
+def _reduce(gates: Gates, wiring: Wiring, failing: dict[str, int], clock: Clock) -> list[tuple[str, str, int]]:
     """Drop dead ends, and merge links side by side and end to end, until none is left to merge."""
     ahead: dict[str, dict[str, int]] = defaultdict(dict)
     behind: dict[str, dict[str, int]] = defaultdict(dict) if wiring.directed else ahead
@@ -81,7 +81,7 @@ def _reduce(gates: Gates, wiring: Wiring, failing: dict[str, int], watch: Watch)
         before, after = behind[node], ahead[node]
         if before and after and len(before) + len(after) > (2 if wiring.directed else 4):
             continue
-        watch.check(5000)
+        clock.check(5000)
         entries, exits = list(before.items()), list(after.items())
         for other, _ in entries:
             ahead[other].pop(node, None)

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from _selmaint.structure import Structure, tidy
+from _selmaint.base.structure import Structure, tidy
 from selmaint.model.checks import ProblemError
 from selmaint.model.expression import VOTE
 from selmaint.model.life import Ints
@@ -49,7 +49,7 @@ def vote_rows(count: int, need: int) -> Ints:
 
 
 class Tree:
-    """The arrays of `_selmaint.structure.Structure`, which is `kernel`. `diagrams` has each gate's rows."""
+    """The arrays of `_selmaint.base.structure.Structure`, which is `kernel`. `diagrams` has each gate's rows."""
 
     def __init__(self, leaves: int, kind: Ints, need: Ints, start: Ints, child: Ints, diagrams: dict[int, Ints]):
         self.leaves, self.kind, self.need, self.start, self.child = leaves, kind, need, start, child

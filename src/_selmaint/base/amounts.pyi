@@ -1,3 +1,3 @@
-from .arrays import Floats
+from _selmaint.base.arrays import Floats
 
 def in_steps(amounts: Floats, limit: float) -> tuple[float, Floats, float]: ...

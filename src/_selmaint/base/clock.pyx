@@ -3,7 +3,7 @@
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 
-from .support cimport clock_seconds
+from _selmaint.base.support cimport clock_seconds
 
 cdef double POLL_SECONDS = 0.02
 
@@ -16,7 +16,7 @@ class Outgrown(Exception):
     """This approach needs more memory or work than it was allowed; another may still do."""
 
 
-cdef class Watch:
+cdef class Clock:
     """`deadline` counts seconds from the start; `poll()` may return True to stop the solve.
 
     Work is counted, not timed, so which approach runs never depends on the machine's speed.

@@ -4,7 +4,7 @@ import numpy as np
 
 from cpython.bytearray cimport PyByteArray_FromStringAndSize
 
-from .support cimport PARALLEL, SERIES, Buffer
+from _selmaint.base.support cimport PARALLEL, SERIES, Buffer
 
 cdef object frombuffer = np.frombuffer, INT = np.dtype(np.intc)
 

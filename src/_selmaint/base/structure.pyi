@@ -1,4 +1,4 @@
-from .arrays import Ints
+from _selmaint.base.arrays import Ints
 
 class Structure:
     leaves: int

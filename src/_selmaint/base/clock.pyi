@@ -3,7 +3,7 @@ from collections.abc import Callable
 class Stopped(Exception): ...
 class Outgrown(Exception): ...
 
-class Watch:
+class Clock:
     started: float
     seconds: float
     deadline: float

@@ -1,4 +1,4 @@
-from .arrays import Floats, Ints
+from _selmaint.base.arrays import Floats, Ints
 
 class Options:
     groups: int

@@ -1,0 +1,1 @@
+"""Types, clocks and arrays that every kernel shares."""
