@@ -10,7 +10,7 @@ import numpy as np
 
 from _selmaint.base.amounts import in_steps
 from _selmaint.base.clock import Clock
-from _selmaint.evaluate import Evaluator
+from _selmaint.evaluation.reliability import Evaluator
 from selmaint.model.checks import ProblemError, label, number, shown, whole
 from selmaint.model.problem import Problem
 from selmaint.model.result import Evaluation, Job, Plan

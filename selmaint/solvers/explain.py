@@ -3,7 +3,7 @@
 import numpy as np
 
 from _selmaint.base.clock import Clock
-from _selmaint.evaluate import Evaluator
+from _selmaint.evaluation.reliability import Evaluator
 from selmaint.model.checks import Frozen
 from selmaint.model.result import Explanation, Job, Plan
 

@@ -10,7 +10,7 @@ import numpy as np
 from _selmaint.base.amounts import in_steps
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
-from _selmaint.moves import Moves
+from _selmaint.evaluation.moves import Moves
 from selmaint.model.checks import ProblemError
 from selmaint.model.life import Floats, Ints
 from selmaint.model.problem import Problem

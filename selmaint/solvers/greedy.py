@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from _selmaint.paths import cheapest_path
+from _selmaint.evaluation.minimal_paths import cheapest_path
 from selmaint.model.life import Floats, Ints
 
 from .flat import Flat

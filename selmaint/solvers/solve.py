@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from _selmaint.base.clock import Clock, Stopped
-from _selmaint.paths import cheapest_path
+from _selmaint.evaluation.minimal_paths import cheapest_path
 from selmaint.model.checks import ProblemError
 from selmaint.model.problem import Problem
 from selmaint.model.result import Result

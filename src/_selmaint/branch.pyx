@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
-from _selmaint.moves cimport Moves
+from _selmaint.evaluation.moves cimport Moves
 from _selmaint.base.options cimport Options
 from _selmaint.pool cimport Pool
 from _selmaint.base.structure cimport Structure

@@ -4,8 +4,8 @@ import numpy as np
 
 from _selmaint.base.structure import depths
 
-from _selmaint.evaluate cimport Evaluator
-from _selmaint.moves cimport Moves
+from _selmaint.evaluation.reliability cimport Evaluator
+from _selmaint.evaluation.moves cimport Moves
 from _selmaint.base.options cimport Options
 from _selmaint.base.structure cimport Structure
 from _selmaint.base.support cimport Buffer, Wide, fits, wide

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
 from _selmaint.breaks cimport Breaks
-from _selmaint.paths cimport Paths
+from _selmaint.evaluation.minimal_paths cimport Paths
 from _selmaint.base.structure cimport Structure
 from _selmaint.base.support cimport Buffer
 from _selmaint.base.clock cimport Clock, tick

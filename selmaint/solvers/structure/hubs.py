@@ -10,7 +10,7 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from _selmaint.bdd import Diagrams, Full
-from _selmaint.evaluate import Evaluator
+from _selmaint.evaluation.reliability import Evaluator
 from _selmaint.symmetry import Polynomial
 from selmaint.model.expression import SERIES
 from selmaint.model.life import Ints

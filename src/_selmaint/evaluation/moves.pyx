@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, fabs, isfinite
 
-from _selmaint.evaluate cimport chances, excess
+from _selmaint.evaluation.reliability cimport chances, excess
 from _selmaint.base.structure cimport Structure
 from _selmaint.base.support cimport wide, wide_ratio
 

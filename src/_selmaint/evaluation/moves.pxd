@@ -1,4 +1,4 @@
-from _selmaint.evaluate cimport Evaluator
+from _selmaint.evaluation.reliability cimport Evaluator
 from _selmaint.base.options cimport Options
 from _selmaint.base.support cimport Buffer, Wide
 

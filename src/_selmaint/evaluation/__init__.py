@@ -1,0 +1,1 @@
+"""The reliability of a plan, and of the moves from it."""
