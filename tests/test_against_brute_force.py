@@ -5,7 +5,7 @@ import os
 import pytest
 
 from _selmaint.base.clock import Clock
-from _selmaint.frontier import Frontiers
+from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint import ProblemError, evaluate, explain, load, solve, tradeoff
 from selmaint.solvers.answer import result_of
 from selmaint.solvers.exact import portfolio, stages, thresholds

@@ -13,7 +13,7 @@ import numpy as np
 from _selmaint.base.clock import Clock, Outgrown, Stopped
 from _selmaint.base.options import Options
 from _selmaint.breaks import Breaks, Policy
-from _selmaint.frontier import Frontiers
+from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.missions import Endless, Missions, Total
 from _selmaint.wear import Wear
 from selmaint.model.checks import ProblemError, hint, shown

@@ -8,8 +8,8 @@ import numpy as np
 
 from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.base.options import Options
-from _selmaint.frontier import Frontiers
-from _selmaint.knapsack import Knapsack
+from _selmaint.frontiers.block_frontiers import Frontiers
+from _selmaint.frontiers.knapsack import Knapsack
 
 from .exact.merging import has_wide_root, widen
 from .exact.shifts import Undecided, packing

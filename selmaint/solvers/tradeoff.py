@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from _selmaint.base.clock import Clock, Outgrown
-from _selmaint.frontier import Frontiers
+from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint.model.checks import ProblemError, label, number, whole
 from selmaint.model.problem import Problem
 from selmaint.model.result import Tradeoff

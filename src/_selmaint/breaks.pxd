@@ -1,4 +1,4 @@
-from _selmaint.frontier cimport Frontiers
+from _selmaint.frontiers.block_frontiers cimport Frontiers
 from _selmaint.base.options cimport Options
 from _selmaint.base.support cimport Buffer, Keyed
 from _selmaint.base.clock cimport Clock

@@ -13,7 +13,7 @@ import numpy as np
 from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.base.options import Options
 from _selmaint.bounds import Bounds
-from _selmaint.frontier import Frontiers
+from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.layers import Layers
 from _selmaint.search import Lane
 from selmaint.model.life import Floats

@@ -10,7 +10,7 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
-from _selmaint.knapsack import Knapsack
+from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.model.life import Floats, Ints
 
 from ..flat import Flat

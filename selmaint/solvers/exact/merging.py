@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
-from _selmaint.frontier import Frontiers
-from _selmaint.knapsack import Knapsack
+from _selmaint.frontiers.block_frontiers import Frontiers
+from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.model.expression import PARALLEL
 
 from ..flat import Flat

@@ -3,7 +3,7 @@
 import math
 
 from _selmaint.base.clock import Clock, Outgrown
-from _selmaint.frontier import Frontiers
+from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint.model.checks import ProblemError
 from selmaint.model.expression import PARALLEL
 

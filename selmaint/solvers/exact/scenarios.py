@@ -15,8 +15,8 @@ import numpy as np
 
 from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.base.options import Options
-from _selmaint.frontier import Frontiers
-from _selmaint.knapsack import Knapsack
+from _selmaint.frontiers.block_frontiers import Frontiers
+from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.model.expression import SERIES, VOTE
 
 from ..incumbent import Incumbent

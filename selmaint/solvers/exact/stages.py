@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from _selmaint.base.clock import Clock, Outgrown
-from _selmaint.frontier import Frontiers
+from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats, Ints
 

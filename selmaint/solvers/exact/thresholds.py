@@ -13,7 +13,7 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
-from _selmaint.frontier import Frontiers
+from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats
 
@@ -75,8 +75,8 @@ def _pass(best: Incumbent, blend: Blend, threshold: float, clock: Clock) -> None
     """Find the optimum if its loss is within the threshold, and otherwise prove that it is not."""
     flat = best.flat
     most = np.maximum.reduceat(blend.use, flat.start[:-1])
-    ceilings = blend.frontiers.ceilings_for(most, threshold + 1e-10 * abs(threshold))
-    frontiers = Frontiers(flat.tree.kernel, flat.with_column(blend.use, blend.limit).options, clock, ceilings)
+    block_limits = blend.frontiers.thresholds_for(most, threshold + 1e-10 * abs(threshold))
+    frontiers = Frontiers(flat.tree.kernel, flat.with_column(blend.use, blend.limit).options, clock, block_limits)
     _, loss, points = frontiers.root(best_only=True)
     if len(loss):
         best.offer(frontiers.plan(points[-1:]))

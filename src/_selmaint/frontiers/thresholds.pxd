@@ -1,5 +1,5 @@
-from _selmaint.merge cimport Ceiling
-from _selmaint.points cimport Points
+from _selmaint.frontiers.frontier_merge cimport Threshold
+from _selmaint.frontiers.pareto_sets cimport Points
 from _selmaint.base.structure cimport Structure
 from _selmaint.base.support cimport Buffer, Span
 
@@ -10,13 +10,13 @@ cdef enum:
     TO_SERIES = 2
 
 
-cdef class Ceilings:
+cdef class Thresholds:
     cdef Points points
     cdef Buffer[double] values, parent, own, sibling, room
     cdef Buffer[Py_ssize_t] offset
     cdef Buffer[int] first, count, most
 
-    cdef bint find(self, int number, Ceiling* ceiling) noexcept nogil
+    cdef bint find(self, int number, Threshold* ceiling) noexcept nogil
     cdef int pass_down(
         self, Buffer[Span]* spans, const int* parts, const char* turned, const double* most, double limit,
         double loss, Structure tree

@@ -1,12 +1,12 @@
 from _selmaint.bounds cimport Bounds
 from _selmaint.layers cimport Layers
-from _selmaint.points cimport Points
+from _selmaint.frontiers.pareto_sets cimport Points
 from _selmaint.base.structure cimport Structure
 from _selmaint.base.support cimport Buffer, Span
 from _selmaint.base.clock cimport Clock
 
 
-cdef class Sweep:
+cdef class DiagramFrontier:
     cdef Points points, out
     cdef Clock clock
     cdef const double* limit

@@ -4,7 +4,7 @@ from libc.math cimport ceil
 
 from _selmaint.bounds cimport cells_in, row
 from _selmaint.layers cimport mix, slots
-from _selmaint.points cimport NONE, add, footprint, size
+from _selmaint.frontiers.pareto_sets cimport NONE, add, footprint, size
 from _selmaint.base.simd cimport dot
 from _selmaint.base.support cimport fits, hazard_of
 from _selmaint.base.clock cimport claim, tick
@@ -14,7 +14,7 @@ cdef enum:
     SURVIVING = 1
 
 
-cdef class Sweep:
+cdef class DiagramFrontier:
     """With one resource, a partial plan is dropped once no amount left could improve the frontier.
 
     With several, every plan that fits is listed, which only small blocks can afford.

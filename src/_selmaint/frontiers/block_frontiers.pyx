@@ -8,9 +8,9 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
-from _selmaint.ceilings cimport AS_BUILT, TO_PARALLEL, TO_SERIES
-from _selmaint.merge cimport Ceiling
-from _selmaint.points cimport NONE, OPTION, add, size, truncate, use_of
+from _selmaint.frontiers.thresholds cimport AS_BUILT, TO_PARALLEL, TO_SERIES
+from _selmaint.frontiers.frontier_merge cimport Threshold
+from _selmaint.frontiers.pareto_sets cimport NONE, OPTION, add, size, truncate, use_of
 from _selmaint.base.support cimport PARALLEL, VOTE, as_parallel, as_series, fits
 from _selmaint.base.clock cimport tick
 
@@ -18,7 +18,7 @@ from _selmaint.base.clock cimport tick
 cdef class Frontiers:
     """Frontiers are numbered in the order they are made, which depends on the structure alone.
 
-    With `ceilings`, the last resource is a blend of the others, and points above a ceiling are
+    With `thresholds`, the last resource is a blend of the others, and points above a ceiling are
     dropped. With `hopeful`, votes and diagrams give a bound in place of their frontier.
     A row whose loss is NaN is not on offer. After `Outgrown`, `gate` is the gate that grew.
     `underflow` says that some block's reliability was too small to tell from 0.
@@ -29,14 +29,14 @@ cdef class Frontiers:
         Structure tree not None,
         Options options not None,
         Clock clock not None,
-        Ceilings ceilings=None,
+        Thresholds thresholds=None,
         bint hopeful=False,
     ):
-        cdef int compared = options.width - (ceilings is not None)
-        self.tree, self.options, self.clock, self.ceilings, self.hopeful = tree, options, clock, ceilings, hopeful
+        cdef int compared = options.width - (thresholds is not None)
+        self.tree, self.options, self.clock, self.thresholds, self.hopeful = tree, options, clock, thresholds, hopeful
         self.points, self.out = Points(options.width, compared, clock), Points(options.width, compared, clock)
         self.merger, self.voter = Merger(self.points, self.out), Voter(self.points, self.out)
-        self.sweep = Sweep(self.points, self.out)
+        self.sweep = DiagramFrontier(self.points, self.out)
         self.merger.limit = self.voter.limit = self.sweep.limit = options.limits
 
     def children(self):
@@ -103,17 +103,17 @@ cdef class Frontiers:
             start[i + 1] = self.found.size()
         return start, np.array([self.found[i] for i in range(self.found.size())], np.intc)
 
-    def ceilings_for(self, const double[::1] most not None, double loss):
+    def thresholds_for(self, const double[::1] most not None, double loss):
         """After `root` on one resource: what each frontier must reach for the root to reach `loss`.
 
         `most` is the most that each component can use.
         """
-        cdef Ceilings ceilings = Ceilings(self.points)
+        cdef Thresholds thresholds = Thresholds(self.points)
         with nogil:
-            ceilings.pass_down(
+            thresholds.pass_down(
                 &self.spans, self.parts.at(0), self.turned.at(0), &most[0], self.options.limit[0], loss, self.tree
             )
-        return ceilings
+        return thresholds
 
     cdef int best_plan(self, int* plan) except -1 nogil:
         """Build everything, and write out the best plan. Returns its point."""
@@ -204,7 +204,7 @@ cdef class Frontiers:
     cdef int combine(self, int gate, bint best_only) except -1 nogil:
         """Merge in pairs, round by round, so that frontiers of like size meet."""
         cdef Py_ssize_t at = 0
-        cdef Ceiling ceiling
+        cdef Threshold ceiling
         cdef bint capped
         cdef int a, b, r
         if not self.queue.size():
@@ -215,7 +215,7 @@ cdef class Frontiers:
         while at + 1 < self.queue.size():
             a, b = self.queue[at], self.queue[at + 1]
             at += 2
-            capped = self.ceilings is not None and self.ceilings.find(<int>self.spans.size(), &ceiling)
+            capped = self.thresholds is not None and self.thresholds.find(<int>self.spans.size(), &ceiling)
             self.merger.merge(
                 self.spans[a], self.spans[b], &ceiling if capped else NULL, best_only and at == self.queue.size()
             )

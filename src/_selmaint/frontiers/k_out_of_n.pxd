@@ -1,4 +1,4 @@
-from _selmaint.points cimport Points
+from _selmaint.frontiers.pareto_sets cimport Points
 from _selmaint.base.support cimport Buffer, Keyed, Span
 from _selmaint.base.clock cimport Clock
 

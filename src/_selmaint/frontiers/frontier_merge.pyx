@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, ceil
 
 from _selmaint.base.ordering cimport sort_keys
-from _selmaint.points cimport add, footprint, size, truncate, use_of
+from _selmaint.frontiers.pareto_sets cimport add, footprint, size, truncate, use_of
 from _selmaint.base.simd cimport least_sum
 from _selmaint.base.support cimport fits, keyed
 from _selmaint.base.clock cimport claim, tick
@@ -19,7 +19,7 @@ cdef class Merger:
         self.points, self.out, self.clock = points, out, points.clock
         self.total.resize(points.width)
 
-    cdef int merge(self, Span a, Span b, const Ceiling* ceiling, bint best_only) except -1 nogil:
+    cdef int merge(self, Span a, Span b, const Threshold* ceiling, bint best_only) except -1 nogil:
         cdef double count = <double>a.count * b.count, reach_a, reach_b, cells
         if count == 0:
             return 0
@@ -189,7 +189,7 @@ cdef class Merger:
                 add(self.out, &use, least, self.owner_a[split], self.owner_b[total - split])
         return 0
 
-    cdef int own_ceiling(self, Ceiling* ceiling, double most) except -1 nogil:
+    cdef int own_ceiling(self, Threshold* ceiling, double most) except -1 nogil:
         """With one resource, the frontier found so far is a ceiling on the rest."""
         cdef int cell, point = 0
         cdef double least = INFINITY
@@ -204,14 +204,14 @@ cdef class Merger:
         ceiling.values = self.best.at(0)
         return 0
 
-    cdef int pairs(self, Span a, Span b, const Ceiling* ceiling, bint best_only) except -1 nogil:
+    cdef int pairs(self, Span a, Span b, const Threshold* ceiling, bint best_only) except -1 nogil:
         """Any resources, sparse: list the pairs, leaping over those that a ceiling rules out."""
         cdef int width = self.points.width, key = width - 1, i, j, r, turn, leap, stride = 1, batch = 4096
         cdef double roof = INFINITY, best = INFINITY, loss, cell, looked
         cdef const double* use
         cdef const double* other
         cdef double* total = self.total.at(0)
-        cdef Ceiling own
+        cdef Threshold own
         cdef bint own_roof = width == 1 and ceiling == NULL
         self.order.resize(b.count)
         for j in range(b.count):

@@ -1,11 +1,11 @@
-from _selmaint.ceilings cimport Ceilings
-from _selmaint.merge cimport Merger
+from _selmaint.frontiers.thresholds cimport Thresholds
+from _selmaint.frontiers.frontier_merge cimport Merger
 from _selmaint.base.options cimport Options
-from _selmaint.points cimport Points
+from _selmaint.frontiers.pareto_sets cimport Points
 from _selmaint.base.structure cimport Structure
 from _selmaint.base.support cimport Buffer, Span
-from _selmaint.sweep cimport Sweep
-from _selmaint.voting cimport Voter
+from _selmaint.frontiers.diagram_frontier cimport DiagramFrontier
+from _selmaint.frontiers.k_out_of_n cimport Voter
 from _selmaint.base.clock cimport Clock
 
 
@@ -13,11 +13,11 @@ cdef class Frontiers:
     cdef Structure tree
     cdef Options options
     cdef Clock clock
-    cdef Ceilings ceilings
+    cdef Thresholds thresholds
     cdef Points points, out
     cdef Merger merger
     cdef Voter voter
-    cdef Sweep sweep
+    cdef DiagramFrontier sweep
     cdef Buffer[Span] spans, gathered
     cdef Buffer[int] parts, of_gate, queue, found, owner
     cdef Buffer[char] turned

@@ -1,10 +1,10 @@
-from _selmaint.points cimport Points
+from _selmaint.frontiers.pareto_sets cimport Points
 from _selmaint.base.support cimport Buffer, Keyed, Span
 from _selmaint.base.clock cimport Clock
 
 
 # The most loss worth keeping at each amount of the last resource. It never rises with the amount.
-cdef struct Ceiling:
+cdef struct Threshold:
     const double* values
     int first    # lesser amounts have this one's value
     int count    # greater amounts than first + count are not worth keeping at all
@@ -19,12 +19,12 @@ cdef class Merger:
     cdef Buffer[int] owner_a, owner_b, corners
     cdef Buffer[Keyed] order
 
-    cdef int merge(self, Span a, Span b, const Ceiling* ceiling, bint best_only) except -1 nogil
+    cdef int merge(self, Span a, Span b, const Threshold* ceiling, bint best_only) except -1 nogil
     cdef int best_pair(self, Span a, Span b) except -1 nogil
     cdef int scatter(self, Span a, Span b, int cells) except -1 nogil
     cdef int spread(
         self, Span span, int cells, Buffer[double]* stairs, Buffer[double]* hull, Buffer[int]* owner
     ) except -1 nogil
     cdef int convolve(self, Span a, Span b) except -1 nogil
-    cdef int pairs(self, Span a, Span b, const Ceiling* ceiling, bint best_only) except -1 nogil
-    cdef int own_ceiling(self, Ceiling* ceiling, double most) except -1 nogil
+    cdef int pairs(self, Span a, Span b, const Threshold* ceiling, bint best_only) except -1 nogil
+    cdef int own_ceiling(self, Threshold* ceiling, double most) except -1 nogil

@@ -1,12 +1,12 @@
 """Passes a threshold down a tree that was solved on one blended resource.
 
 For each frontier and each blended use, it finds the most loss with which the system could still
-reach the threshold. Exact frontiers then need only the points under those ceilings.
+reach the threshold. Exact frontiers then need only the points under those thresholds.
 """
 
 from libc.math cimport INFINITY
 
-from _selmaint.points cimport NONE
+from _selmaint.frontiers.pareto_sets cimport NONE
 from _selmaint.base.simd cimport least_sum
 from _selmaint.base.support cimport as_parallel, as_series
 from _selmaint.base.clock cimport claim, tick
@@ -16,11 +16,11 @@ cdef double ANYTHING = 1e200
 cdef double NEVER = 1e100
 
 
-cdef class Ceilings:
+cdef class Thresholds:
     def __init__(self, Points points not None):
         self.points = points
 
-    cdef bint find(self, int number, Ceiling* ceiling) noexcept nogil:
+    cdef bint find(self, int number, Threshold* ceiling) noexcept nogil:
         """False where there is no ceiling: inside votes and diagrams."""
         if self.count[number] < 0:
             return False

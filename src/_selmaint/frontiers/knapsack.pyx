@@ -13,8 +13,8 @@ from libcpp.algorithm cimport nth_element
 
 from _selmaint.base.options cimport Options
 from _selmaint.base.ordering cimport sort_keys
-from _selmaint.points cimport NONE, Points, add, footprint, size, truncate, use_of
-from _selmaint.prices cimport cheapest, find_prices
+from _selmaint.frontiers.pareto_sets cimport NONE, Points, add, footprint, size, truncate, use_of
+from _selmaint.frontiers.lagrange_prices cimport cheapest, find_prices
 from _selmaint.base.support cimport Buffer, Keyed, fits, keyed, weigh
 from _selmaint.base.clock cimport Clock, claim, tick
 

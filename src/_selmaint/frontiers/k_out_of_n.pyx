@@ -8,7 +8,7 @@ from libc.math cimport exp, expm1
 from libc.string cimport memcpy
 
 from _selmaint.base.ordering cimport sort_keys
-from _selmaint.points cimport NONE, add, footprint, size, use_of
+from _selmaint.frontiers.pareto_sets cimport NONE, add, footprint, size, use_of
 from _selmaint.base.support cimport fits, hazard_of, keyed
 from _selmaint.base.clock cimport claim, tick
 

@@ -1,0 +1,1 @@
+"""Undominated plans, block by block, and the knapsack over them."""
