@@ -13,8 +13,8 @@ from _selmaint.base.clock cimport claim, tick
 cdef class Bounds:
     """One table for each blend. A score is the chance of failing, or minus the chance of surviving."""
 
-    def __init__(self, Layers layers not None):
-        self.layers = layers
+    def __init__(self, Cuts cuts not None):
+        self.cuts = cuts
         self.clear()
 
     def tabulate(self, const double[::1] weight, const double[::1] limit, bint survival, double effort, Clock clock):
@@ -34,7 +34,7 @@ cdef class Bounds:
     cdef int add(
         self, const double* weight, const double* limit, bint survival, bint every_amount, double effort, Clock clock
     ) except -1 nogil:
-        cdef int width = self.layers.width, levels = self.layers.levels, at = self.blends * (levels + 1), r, level
+        cdef int width = self.cuts.width, levels = self.cuts.levels, at = self.blends * (levels + 1), r, level
         cdef double entries = 0, room = 0.4 * clock.memory - self.values.bytes()
         for r in range(width):
             self.weight.push(weight[r])
@@ -42,7 +42,7 @@ cdef class Bounds:
         self.offset.resize(at + levels + 1)
         self.least.resize(at + levels + 1)
         self.most.resize(at + levels + 1)
-        self.cells.resize(self.layers.point.size())
+        self.cells.resize(self.cuts.point.size())
         while self.measure(limit, every_amount, &entries) > effort or 8 * entries > room:
             if self.most[at] == 0:
                 break
@@ -53,7 +53,7 @@ cdef class Bounds:
             self.offset[at + level] = self.values.size()
             self.values.resize(
                 self.values.size()
-                + <Py_ssize_t>(self.most[at + level] - self.least[at + level] + 1) * slots(self.layers, level)
+                + <Py_ssize_t>(self.most[at + level] - self.least[at + level] + 1) * slots(self.cuts, level)
             )
             if level < levels:
                 self.fill_level(level, clock)
@@ -64,14 +64,14 @@ cdef class Bounds:
 
     cdef double measure(self, const double* limit, bint every_amount, double* entries) noexcept nogil:
         """Set the range of cells that each level of the newest table needs. Returns the work to fill it."""
-        cdef int width = self.layers.width, levels = self.layers.levels, blend = self.blends - 1
+        cdef int width = self.cuts.width, levels = self.cuts.levels, blend = self.blends - 1
         cdef int at = blend * (levels + 1), total = cells_in(self, blend, limit), level, option, largest
         cdef double work = 0, spent = 0, count
         self.least[at + levels], self.most[at + levels] = 0, 0
         for level in range(levels - 1, -1, -1):
             largest = 0
-            for option in range(self.layers.start[level], self.layers.start[level + 1]):
-                count = weigh(self.layers.use.at(<size_t>option * width), self.weight.at(blend * width), width)
+            for option in range(self.cuts.start[level], self.cuts.start[level + 1]):
+                count = weigh(self.cuts.use.at(<size_t>option * width), self.weight.at(blend * width), width)
                 self.cells[option] = <int>min(count, 1e9)
                 largest = max(largest, self.cells[option])
             self.most[at + level] = min(total, self.most[at + level + 1] + largest)
@@ -81,16 +81,16 @@ cdef class Bounds:
             largest = self.least[at + level]
             self.least[at + level] = 0 if every_amount else min(self.most[at + level], <int>max(0, total - spent - 1))
             spent += largest + 1
-            count = <double>(self.most[at + level] - self.least[at + level] + 1) * slots(self.layers, level)
+            count = <double>(self.most[at + level] - self.least[at + level] + 1) * slots(self.cuts, level)
             entries[0] += count
-            work += count * min(self.layers.start[level + 1] - self.layers.start[level], largest + 1)
+            work += count * min(self.cuts.start[level + 1] - self.cuts.start[level], largest + 1)
         return work if total < 1e8 else INFINITY
 
     cdef int fill_level(self, int level, Clock clock) except -1 nogil:
-        cdef int blend = self.blends - 1, at = blend * (self.layers.levels + 1) + level
-        cdef int count = slots(self.layers, level), option, cells, used, slot, lightest
-        cdef const int* low = self.layers.low.at(self.layers.first[level])
-        cdef const int* high = self.layers.high.at(self.layers.first[level])
+        cdef int blend = self.blends - 1, at = blend * (self.cuts.levels + 1) + level
+        cdef int count = slots(self.cuts, level), option, cells, used, slot, lightest
+        cdef const int* low = self.cuts.low.at(self.cuts.first[level])
+        cdef const int* high = self.cuts.high.at(self.cuts.first[level])
         cdef const double* below
         cdef double* values = self.values.at(self.offset[at])
         cdef double* here
@@ -101,11 +101,11 @@ cdef class Bounds:
                 here[slot] = INFINITY
             tick(clock, count)
         lightest = self.most[at] + 1
-        for option in range(self.layers.start[level + 1] - 1, self.layers.start[level] - 1, -1):
+        for option in range(self.cuts.start[level + 1] - 1, self.cuts.start[level] - 1, -1):
             used = self.cells[option]
             if used >= lightest:
                 continue
-            lightest, works, fails = used, self.layers.works[option], self.layers.fails[option]
+            lightest, works, fails = used, self.cuts.works[option], self.cuts.fails[option]
             for cells in range(max(used, self.least[at]), self.most[at] + 1):
                 here = values + <Py_ssize_t>(cells - self.least[at]) * count
                 below = row(self, blend, level + 1, cells - used)

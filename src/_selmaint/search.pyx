@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 from libcpp.algorithm cimport sort
 
 from _selmaint.bounds cimport Bounds, cells_in, row
-from _selmaint.layers cimport Layers, mix, slots
+from _selmaint.diagrams.cuts cimport Cuts, mix, slots
 from _selmaint.pool cimport Pool
 from _selmaint.base.simd cimport dot
 from _selmaint.base.support cimport Buffer, Keyed, fits, keyed
@@ -32,7 +32,7 @@ cdef class Lane:
     A lane dives depth-first and returns to its best open node now and then, which raises the bound.
     """
 
-    cdef Layers layers
+    cdef Cuts cuts
     cdef Bounds bounds
     cdef Pool pool
     cdef Buffer[double] mass, if_works, if_fails, left
@@ -45,16 +45,16 @@ cdef class Lane:
     cdef readonly long long nodes
 
     def __init__(self, Bounds bounds not None, const double[::1] limit not None, double memory):
-        cdef int levels = bounds.layers.levels, r
-        self.layers, self.bounds, self.pool, self.score = bounds.layers, bounds, Pool(memory), INFINITY
-        self.mass.fill(self.layers.first[levels + 1], 0)
+        cdef int levels = bounds.cuts.levels, r
+        self.cuts, self.bounds, self.pool, self.score = bounds.cuts, bounds, Pool(memory), INFINITY
+        self.mass.fill(self.cuts.first[levels + 1], 0)
         self.mass[2] = 1
         self.if_works.resize(self.mass.size())
         self.if_fails.resize(self.mass.size())
         self.chosen.resize(levels)
         self.matters.resize(levels)
-        self.left.resize((levels + 1) * self.layers.width)
-        for r in range(self.layers.width):
+        self.left.resize((levels + 1) * self.cuts.width)
+        for r in range(self.cuts.width):
             self.left[r] = limit[r]
 
     def begin(self, double bound):
@@ -62,7 +62,7 @@ cdef class Lane:
         self.pool.add(-1, -1, bound)
 
     def sharpen(self, Bounds bounds not None):
-        """Go on with other tables over the same layers."""
+        """Go on with other tables over the same cuts."""
         self.bounds = bounds
 
     @property
@@ -81,14 +81,14 @@ cdef class Lane:
     @property
     def picks(self):
         """Each level's point in the plan that has `score`."""
-        return np.array([self.layers.point[self.best[i]] for i in range(self.best.size())], np.intc)
+        return np.array([self.cuts.point[self.best[i]] for i in range(self.best.size())], np.intc)
 
     def share(self, Lane idle not None, int count):
         """Hand over every other one of the best open nodes, up to `count`."""
         cdef Buffer[int] kept, path
         cdef int node, copy, level, depth
         cdef Py_ssize_t i
-        path.resize(self.layers.levels)
+        path.resize(self.cuts.levels)
         self.pool.spill()
         while kept.size() < count and self.pool.heap.size() > 1:
             kept.push(self.pool.take())
@@ -138,27 +138,27 @@ cdef class Lane:
             self.descend(level, self.chosen[level])
 
     cdef inline void split(self, int level) noexcept nogil:
-        cdef int below = self.layers.first[level + 1]
-        self.matters[level] = self.layers.split(
-            level, self.mass.at(self.layers.first[level]), self.if_works.at(below), self.if_fails.at(below)
+        cdef int below = self.cuts.first[level + 1]
+        self.matters[level] = self.cuts.split(
+            level, self.mass.at(self.cuts.first[level]), self.if_works.at(below), self.if_fails.at(below)
         )
-        self.work -= 30 + 4 * slots(self.layers, level)
+        self.work -= 30 + 4 * slots(self.cuts, level)
 
     cdef inline void spend(self, int level, int option) noexcept nogil:
-        cdef int width = self.layers.width, r
+        cdef int width = self.cuts.width, r
         cdef double* left = self.left.at(level * width)
         for r in range(width):
-            left[width + r] = left[r] - self.layers.use[<size_t>option * width + r]
+            left[width + r] = left[r] - self.cuts.use[<size_t>option * width + r]
 
     cdef inline void descend(self, int level, int option) noexcept nogil:
-        cdef int below = self.layers.first[level + 1]
+        cdef int below = self.cuts.first[level + 1]
         self.chosen[level] = option
         self.spend(level, option)
-        mix(self.layers, level, option, self.if_works.at(below), self.if_fails.at(below), self.mass.at(below))
+        mix(self.cuts, level, option, self.if_works.at(below), self.if_fails.at(below), self.mass.at(below))
 
     cdef int expand(self, int node, int level) except -1 nogil:
-        cdef int width = self.layers.width, first = self.layers.start[level], option, blend, middle, low
-        cdef int count = slots(self.layers, level + 1), below = self.layers.first[level + 1]
+        cdef int width = self.cuts.width, first = self.cuts.start[level], option, blend, middle, low
+        cdef int count = slots(self.cuts, level + 1), below = self.cuts.first[level + 1]
         cdef const double* left = self.left.at(level * width)
         cdef const double* values
         cdef double bound
@@ -166,12 +166,12 @@ cdef class Lane:
         self.nodes += 1
         self.dived += 1
         self.split(level)
-        option = self.layers.start[level + 1] if self.matters[level] else first + 1
+        option = self.cuts.start[level + 1] if self.matters[level] else first + 1
         if width == 1 and option - first > 8:
             low = first
             while low + 1 < option:
                 middle = (low + option) // 2
-                if self.layers.use[middle] <= left[0]:
+                if self.cuts.use[middle] <= left[0]:
                     low = middle
                 else:
                     option = middle
@@ -179,7 +179,7 @@ cdef class Lane:
         while option > first:
             option -= 1
             self.work -= 3
-            if not fits(self.layers.use.at(<size_t>option * width), left, width):
+            if not fits(self.cuts.use.at(<size_t>option * width), left, width):
                 continue
             self.spend(level, option)
             bound = -INFINITY
@@ -187,13 +187,13 @@ cdef class Lane:
                 values = row(self.bounds, blend, level + 1, cells_in(self.bounds, blend, left + width))
                 bound = max(
                     bound,
-                    self.layers.works[option] * dot(self.if_works.at(below), values, count)
-                    + self.layers.fails[option] * dot(self.if_fails.at(below), values, count),
+                    self.cuts.works[option] * dot(self.if_works.at(below), values, count)
+                    + self.cuts.fails[option] * dot(self.if_fails.at(below), values, count),
                 )
                 self.work -= 15 + count
                 if bound >= self.cutoff:
                     break
-            if level + 1 == self.layers.levels:
+            if level + 1 == self.cuts.levels:
                 # The bound is now exact, and the best option that fits was tried first.
                 if bound < self.cutoff:
                     self.score, self.cutoff, self.chosen[level] = bound, cutoff_for(bound), option

@@ -13,8 +13,8 @@ import numpy as np
 from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.base.options import Options
 from _selmaint.bounds import Bounds
+from _selmaint.diagrams.cuts import Cuts
 from _selmaint.frontiers.block_frontiers import Frontiers
-from _selmaint.layers import Layers
 from _selmaint.search import Lane
 from selmaint.model.life import Floats
 
@@ -32,12 +32,12 @@ BLURRED = 9.0
 def search_diagram(best: Incumbent, frontiers: Frontiers, tree: Tree, clock: Clock, threads: int) -> Turns[None]:
     start, use, loss, points = yield from persist(clock, frontiers.children)
     limit = best.flat.limit
-    layers = yield from persist(clock, partial(Layers.of_root, tree.kernel, Options(start, use, loss, limit), clock))
+    cuts = yield from persist(clock, partial(Cuts.of_root, tree.kernel, Options(start, use, loss, limit), clock))
     worst = np.maximum.reduceat(np.where(loss < np.inf, loss, 0), start[:-1]).sum()
     caps = (BLURRED, UNDERFLOW if frontiers.underflow or worst > UNDERFLOW else math.inf)
     with ThreadPoolExecutor(min(threads, LANES)) as pool:
         for survival, cap in enumerate(caps):
-            search = _Search(best, layers, bool(survival), cap, clock)
+            search = _Search(best, cuts, bool(survival), cap, clock)
             yield from search.sharpen(1e5)
             try:
                 while not best.settled and best.bound < cap and search.is_open():
@@ -65,8 +65,8 @@ def _blends(limit: Floats) -> list[Floats]:
 class _Search:
     """Scores are the chance of failing, or with `survival` minus the chance of surviving."""
 
-    def __init__(self, best: Incumbent, layers: Layers, survival: bool, cap: float, clock: Clock) -> None:
-        self.best, self.layers, self.survival, self.cap, self.clock = best, layers, survival, cap, clock
+    def __init__(self, best: Incumbent, cuts: Cuts, survival: bool, cap: float, clock: Clock) -> None:
+        self.best, self.cuts, self.survival, self.cap, self.clock = best, cuts, survival, cap, clock
         self.lanes: list[Lane] = []
         self.work = self.table_work = 0.0
         self.floor = -math.inf
@@ -85,7 +85,7 @@ class _Search:
         self.best.raise_bound(min(risk, self.cap))
 
     def _tables(self, effort: float) -> Bounds:
-        limit, bounds = self.best.flat.limit, Bounds(self.layers)
+        limit, bounds = self.best.flat.limit, Bounds(self.cuts)
         blends = _blends(limit)
         for weight in blends:
             self.floor = max(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from _selmaint.base.clock import Clock
-from _selmaint.bdd import Diagrams, Full
+from _selmaint.diagrams.decision_diagram import Diagrams, Full
 from selmaint.model.expression import SERIES
 from selmaint.model.life import Ints
 

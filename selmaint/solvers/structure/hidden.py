@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from functools import partial, reduce
 
 from _selmaint.base.clock import Clock
-from _selmaint.bdd import Diagrams, Full
-from _selmaint.symmetry import Polynomial
+from _selmaint.diagrams.decision_diagram import Diagrams, Full
+from _selmaint.diagrams.factoring import Polynomial
 from selmaint.model.expression import PARALLEL, SERIES
 from selmaint.model.life import Ints
 

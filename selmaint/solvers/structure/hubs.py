@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from _selmaint.base.clock import Clock
-from _selmaint.bdd import Diagrams, Full
+from _selmaint.diagrams.decision_diagram import Diagrams, Full
+from _selmaint.diagrams.factoring import Polynomial
 from _selmaint.evaluation.reliability import Evaluator
-from _selmaint.symmetry import Polynomial
 from selmaint.model.expression import SERIES
 from selmaint.model.life import Ints
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from _selmaint.base.clock import Clock
-from _selmaint.bdd import Diagrams, Full
-from _selmaint.network import MOST_IN_PLAY, connectivity
+from _selmaint.diagrams.connectivity import MOST_IN_PLAY, connectivity
+from _selmaint.diagrams.decision_diagram import Diagrams, Full
 from selmaint.model.expression import PARALLEL, SERIES
 from selmaint.model.structure import Wiring
 

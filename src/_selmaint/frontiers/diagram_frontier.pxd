@@ -1,5 +1,5 @@
 from _selmaint.bounds cimport Bounds
-from _selmaint.layers cimport Layers
+from _selmaint.diagrams.cuts cimport Cuts
 from _selmaint.frontiers.pareto_sets cimport Points
 from _selmaint.base.structure cimport Structure
 from _selmaint.base.support cimport Buffer, Span
@@ -10,7 +10,7 @@ cdef class DiagramFrontier:
     cdef Points points, out
     cdef Clock clock
     cdef const double* limit
-    cdef Layers layers
+    cdef Cuts cuts
     cdef Bounds bounds
     cdef Buffer[double] mass, if_works, if_fails, used, best_works, best_fails
     cdef Buffer[int] option, end, least, most, picks, spare

@@ -3,7 +3,7 @@
 from libc.math cimport ceil
 
 from _selmaint.bounds cimport cells_in, row
-from _selmaint.layers cimport mix, slots
+from _selmaint.diagrams.cuts cimport mix, slots
 from _selmaint.frontiers.pareto_sets cimport NONE, add, footprint, size
 from _selmaint.base.simd cimport dot
 from _selmaint.base.support cimport fits, hazard_of
@@ -22,16 +22,16 @@ cdef class DiagramFrontier:
 
     def __init__(self, Points points not None, Points out not None):
         self.points, self.out, self.clock = points, out, points.clock
-        self.layers = Layers()
-        self.bounds = Bounds(self.layers)
+        self.cuts = Cuts()
+        self.bounds = Bounds(self.cuts)
 
     cdef int frontier(self, Structure tree, int gate, const Span* children, bint hopeful) except -1 nogil:
         """Write the frontier to `out`; if `hopeful`, the bound on it instead, with no plans behind it."""
         cdef int level, i, link
         cdef double plans = 1, one = 1, effort
-        self.layers.lay_out(tree, gate, self.clock)
-        self.layers.offer(children, self.points.use.at(0), self.points.loss.at(0), self.points.width)
-        for level in range(self.layers.levels):
+        self.cuts.lay_out(tree, gate, self.clock)
+        self.cuts.offer(children, self.points.use.at(0), self.points.loss.at(0), self.points.width)
+        for level in range(self.cuts.levels):
             plans *= children[level].count
             if plans == 0:
                 return 0
@@ -49,8 +49,8 @@ cdef class DiagramFrontier:
         self.flush()
         for i in range(size(self.out)):
             link = NONE
-            for level in range(self.layers.levels):
-                link = self.points.link(link, self.picks[<size_t>i * self.layers.levels + level])
+            for level in range(self.cuts.levels):
+                link = self.points.link(link, self.picks[<size_t>i * self.cuts.levels + level])
             self.out.left[i] = link
         return 0
 
@@ -64,8 +64,8 @@ cdef class DiagramFrontier:
         return self.out.filter()
 
     cdef bint improves(self, int level, int spent, int cells) noexcept nogil:
-        cdef const double* mass = self.mass.at(self.layers.first[level])
-        cdef int count = slots(self.layers, level), at = min(spent + cells, <int>self.best_fails.size() - 1)
+        cdef const double* mass = self.mass.at(self.cuts.first[level])
+        cdef int count = slots(self.cuts, level), at = min(spent + cells, <int>self.best_fails.size() - 1)
         if self.best_fails[at] < 0.5:
             return dot(mass, row(self.bounds, FAILING, level, cells), count) < self.best_fails[at] * (1 - 1e-13)
         return -dot(mass, row(self.bounds, SURVIVING, level, cells), count) > self.best_works[at] * (1 + 1e-13)
@@ -73,7 +73,7 @@ cdef class DiagramFrontier:
     cdef bint promising(self, int level) noexcept nogil:
         """Narrow the cells that the levels from here on could usefully take; False if none is left."""
         cdef int spent = <int>(self.used[level] * self.bounds.weight[0])
-        cdef int taken = <int>(self.layers.use[self.option[level - 1]] * self.bounds.weight[0])
+        cdef int taken = <int>(self.cuts.use[self.option[level - 1]] * self.bounds.weight[0])
         cdef int least = max(0, self.least[level - 1] - taken)
         cdef int most = min(self.most[level - 1] - taken, self.bounds.most[level])
         most = min(most, cells_in(self.bounds, FAILING, self.limit) - spent)
@@ -85,9 +85,9 @@ cdef class DiagramFrontier:
         return least <= most
 
     cdef int walk(self) except -1 nogil:
-        cdef int levels = self.layers.levels, width = self.points.width, level = 0, batch = 4096, r, option, below
+        cdef int levels = self.cuts.levels, width = self.points.width, level = 0, batch = 4096, r, option, below
         cdef bint entering = True
-        self.mass.fill(self.layers.first[levels + 1], 0)
+        self.mass.fill(self.cuts.first[levels + 1], 0)
         self.if_works.resize(self.mass.size())
         self.if_fails.resize(self.mass.size())
         self.used.fill((levels + 1) * width, 0)
@@ -101,13 +101,13 @@ cdef class DiagramFrontier:
             self.best_fails.fill(self.bounds.most[0] + levels + 2, 2)
             self.best_works.fill(self.best_fails.size(), -1)
         while level >= 0:
-            below = self.layers.first[level + 1]
+            below = self.cuts.first[level + 1]
             if entering:
-                self.option[level], self.end[level] = self.layers.start[level] - 1, self.layers.start[level + 1]
-                if not self.layers.split(
-                    level, self.mass.at(self.layers.first[level]), self.if_works.at(below), self.if_fails.at(below)
+                self.option[level], self.end[level] = self.cuts.start[level] - 1, self.cuts.start[level + 1]
+                if not self.cuts.split(
+                    level, self.mass.at(self.cuts.first[level]), self.if_works.at(below), self.if_fails.at(below)
                 ) and self.points.compared == width:
-                    self.end[level] = self.layers.start[level] + 1
+                    self.end[level] = self.cuts.start[level] + 1
                 entering = False
             self.option[level] += 1
             option = self.option[level]
@@ -115,11 +115,11 @@ cdef class DiagramFrontier:
                 level -= 1
                 continue
             for r in range(width):
-                self.used[(level + 1) * width + r] = self.used[level * width + r] + self.layers.use[option * width + r]
-            tick(self.clock, 20 + 4.0 * slots(self.layers, level))
+                self.used[(level + 1) * width + r] = self.used[level * width + r] + self.cuts.use[option * width + r]
+            tick(self.clock, 20 + 4.0 * slots(self.cuts, level))
             if not fits(self.used.at((level + 1) * width), self.limit, width):
                 continue
-            mix(self.layers, level, option, self.if_works.at(below), self.if_fails.at(below), self.mass.at(below))
+            mix(self.cuts, level, option, self.if_works.at(below), self.if_fails.at(below), self.mass.at(below))
             if level + 1 == levels:
                 self.record()
                 if size(self.out) > batch:
@@ -128,14 +128,14 @@ cdef class DiagramFrontier:
             elif not self.bounds.blends:
                 level, entering = level + 1, True
             else:
-                tick(self.clock, 0.3 * slots(self.layers, level) * (self.most[level] - self.least[level]))
+                tick(self.clock, 0.3 * slots(self.cuts, level) * (self.most[level] - self.least[level]))
                 if self.promising(level + 1):
                     level, entering = level + 1, True
         return 0
 
     cdef int record(self) except -1 nogil:
-        cdef int levels = self.layers.levels, level, cell
-        cdef double fails = self.mass[self.layers.first[levels]], works = self.mass[self.layers.first[levels] + 1]
+        cdef int levels = self.cuts.levels, level, cell
+        cdef double fails = self.mass[self.cuts.first[levels]], works = self.mass[self.cuts.first[levels] + 1]
         cdef const double* use = self.used.at(levels * self.points.width)
         if self.bounds.blends:
             for cell in range(<int>ceil(use[0] * self.bounds.weight[0]), self.best_fails.size()):
@@ -144,11 +144,11 @@ cdef class DiagramFrontier:
                 self.best_fails[cell], self.best_works[cell] = fails, works
         add(self.out, use, hazard_of(works, fails), <int>(self.picks.size() // levels), NONE)
         for level in range(levels):
-            self.picks.push(self.layers.point[self.option[level]])
+            self.picks.push(self.cuts.point[self.option[level]])
         return 0
 
     cdef int flush(self) except -1 nogil:
-        cdef int levels = self.layers.levels, i, level
+        cdef int levels = self.cuts.levels, i, level
         claim(self.clock, footprint(self.points) + 4 * footprint(self.out) + 4 * self.picks.bytes())
         self.out.filter()
         self.spare.clear()

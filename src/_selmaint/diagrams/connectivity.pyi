@@ -3,7 +3,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from _selmaint.base.arrays import Ints
-from _selmaint.bdd import Diagrams
+from _selmaint.diagrams.decision_diagram import Diagrams
 
 MOST_IN_PLAY: int
 

@@ -2,6 +2,6 @@ from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.base.structure import Structure
 
-class Layers:
+class Cuts:
     @staticmethod
-    def of_root(tree: Structure, children: Options, clock: Clock) -> Layers: ...
+    def of_root(tree: Structure, children: Options, clock: Clock) -> Cuts: ...

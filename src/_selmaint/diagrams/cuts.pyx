@@ -6,7 +6,7 @@ from _selmaint.base.options cimport Options
 from _selmaint.base.clock cimport claim, tick
 
 
-cdef class Layers:
+cdef class Cuts:
     """A level's cut is the diagram's nodes that can be current just before that child is asked.
 
     Cuts are numbered through: level l has the slots `first[l]` to `first[l + 1]`. Every cut begins
@@ -15,15 +15,15 @@ cdef class Layers:
 
     @staticmethod
     def of_root(Structure tree not None, Options children not None, Clock clock not None):
-        cdef Layers layers = Layers()
+        cdef Cuts cuts = Cuts()
         cdef Buffer[Span] spans
         cdef int i
         for i in range(children.groups):
             spans.push(Span(children.start[i], children.start[i + 1] - children.start[i]))
         with nogil:
-            layers.lay_out(tree, tree.gates - 1, clock)
-            layers.offer(spans.at(0), children.uses, &children.loss[0], children.width)
-        return layers
+            cuts.lay_out(tree, tree.gates - 1, clock)
+            cuts.offer(spans.at(0), children.uses, &children.loss[0], children.width)
+        return cuts
 
     cdef int lay_out(self, Structure tree, int gate, Clock clock) except -1 nogil:
         cdef int top = tree.diagram_start[gate], rows = tree.diagram_start[gate + 1] - top

@@ -8,7 +8,7 @@ about once in 2^50; the caller checks it.
 
 import numpy as np
 
-from _selmaint.bdd cimport scramble
+from _selmaint.diagrams.decision_diagram cimport scramble
 from _selmaint.base.support cimport Buffer
 from _selmaint.base.clock cimport Clock, tick
 

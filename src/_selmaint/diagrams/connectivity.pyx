@@ -6,11 +6,11 @@ of them reach which, as one bit mask for each.
 
 from libc.string cimport memcmp, memcpy
 
-from _selmaint.bdd cimport Diagrams, scramble
+from _selmaint.diagrams.decision_diagram cimport Diagrams, scramble
 from _selmaint.base.support cimport Buffer
 from _selmaint.base.clock cimport tick
 
-from _selmaint.bdd import Full
+from _selmaint.diagrams.decision_diagram import Full
 
 ctypedef unsigned long long Mask
 
