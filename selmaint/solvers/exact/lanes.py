@@ -1,6 +1,6 @@
 """Branch and bound over the root's decision diagram, with each child's frontier as its options.
 
-The search is cut into a fixed number of lanes that exchange news only between rounds of counted
+The search is cut into a fixed number of workers that exchange news only between rounds of counted
 work. So it runs the same way, and finds the same plan, on any number of threads.
 """
 
@@ -12,10 +12,10 @@ import numpy as np
 
 from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.base.options import Options
-from _selmaint.bounds import Bounds
 from _selmaint.diagrams.cuts import Cuts
 from _selmaint.frontiers.block_frontiers import Frontiers
-from _selmaint.search import Lane
+from _selmaint.search.diagram_bounds import Bounds
+from _selmaint.search.diagram_expansion import Worker
 from selmaint.model.life import Floats
 
 from ..incumbent import Incumbent
@@ -23,7 +23,7 @@ from ..risk import UNDERFLOW, reliability_of
 from ..structure.tree import Tree
 from .turns import Turns, persist, spend
 
-LANES = 4
+WORKERS = 4
 ROUND = 4e6
 # Beyond this risk, a chance of failing is too near 1 to tell plans apart.
 BLURRED = 9.0
@@ -35,19 +35,21 @@ def search_diagram(best: Incumbent, frontiers: Frontiers, tree: Tree, clock: Clo
     cuts = yield from persist(clock, partial(Cuts.of_root, tree.kernel, Options(start, use, loss, limit), clock))
     worst = np.maximum.reduceat(np.where(loss < np.inf, loss, 0), start[:-1]).sum()
     caps = (BLURRED, UNDERFLOW if frontiers.underflow or worst > UNDERFLOW else math.inf)
-    with ThreadPoolExecutor(min(threads, LANES)) as pool:
+    with ThreadPoolExecutor(min(threads, WORKERS)) as pool:
         for survival, cap in enumerate(caps):
             search = _Search(best, cuts, bool(survival), cap, clock)
             yield from search.sharpen(1e5)
             try:
                 while not best.settled and best.bound < cap and search.is_open():
                     yield from search.round(pool if threads > 1 else None)
-                    for lane in search.lanes:
-                        if lane.score < search.score():
-                            best.offer(frontiers.plan(points[lane.picks]))
+                    for worker in search.workers:
+                        if worker.score < search.score():
+                            best.offer(frontiers.plan(points[worker.picks]))
                     search.publish_bound()
             finally:
-                best.count(sum(lane.nodes for lane in search.lanes), sum(lane.peak_nodes for lane in search.lanes))
+                best.count(
+                    sum(worker.nodes for worker in search.workers), sum(worker.peak_nodes for worker in search.workers)
+                )
             if best.settled:
                 return
 
@@ -67,7 +69,7 @@ class _Search:
 
     def __init__(self, best: Incumbent, cuts: Cuts, survival: bool, cap: float, clock: Clock) -> None:
         self.best, self.cuts, self.survival, self.cap, self.clock = best, cuts, survival, cap, clock
-        self.lanes: list[Lane] = []
+        self.workers: list[Worker] = []
         self.work = self.table_work = 0.0
         self.floor = -math.inf
 
@@ -75,10 +77,10 @@ class _Search:
         return -reliability_of(self.best.risk) if self.survival else reliability_of(-self.best.risk)
 
     def is_open(self) -> bool:
-        return any(lane.open_nodes for lane in self.lanes)
+        return any(worker.open_nodes for worker in self.workers)
 
     def publish_bound(self) -> None:
-        score = max(self.floor, min(self.score(), *(lane.bound for lane in self.lanes)))
+        score = max(self.floor, min(self.score(), *(worker.bound for worker in self.workers)))
         chance = abs(score)
         odds = math.inf if chance >= 1 else math.log(chance) - math.log1p(-chance) if chance else -math.inf
         risk = self.best.risk if score >= self.score() else -odds if self.survival else odds
@@ -96,11 +98,13 @@ class _Search:
     def sharpen(self, effort: float) -> Turns[None]:
         """Finer tables are built only once the search has cost as much as they will."""
         bounds = yield from persist(self.clock, partial(self._tables, effort))
-        if not self.lanes:
-            self.lanes = [Lane(bounds, self.best.flat.limit, 0.15 * self.clock.memory / LANES) for _ in range(LANES)]
-            self.lanes[0].begin(self.floor)
-        for lane in self.lanes:
-            lane.sharpen(bounds)
+        if not self.workers:
+            self.workers = [
+                Worker(bounds, self.best.flat.limit, 0.15 * self.clock.memory / WORKERS) for _ in range(WORKERS)
+            ]
+            self.workers[0].begin(self.floor)
+        for worker in self.workers:
+            worker.sharpen(bounds)
         self.table_work = effort
         self.publish_bound()
 
@@ -112,13 +116,13 @@ class _Search:
                 self.table_work = math.inf
         if self.work > ROUND:
             self._share()
-        busy = [lane for lane in self.lanes if lane.open_nodes]
+        busy = [worker for worker in self.workers if worker.open_nodes]
         work, score = min(self.work + 3e5, ROUND), self.score()
-        list((pool.map if pool and len(busy) > 1 else map)(lambda lane: lane.run(work, score), busy))
+        list((pool.map if pool and len(busy) > 1 else map)(lambda worker: worker.run(work, score), busy))
         self.work += work * len(busy)
         yield from spend(self.clock, work * len(busy))
 
     def _share(self) -> None:
-        for lane in self.lanes:
-            if not lane.open_nodes:
-                max(self.lanes, key=lambda other: other.open_nodes).share(lane, 256)
+        for worker in self.workers:
+            if not worker.open_nodes:
+                max(self.workers, key=lambda other: other.open_nodes).share(worker, 256)

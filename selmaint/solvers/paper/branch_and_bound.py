@@ -1,7 +1,7 @@
 """Depth-first and best-first branch and bound: section 4.2."""
 
 from _selmaint.base.clock import Clock
-from _selmaint.branch import BranchAndBound
+from _selmaint.search.paper_expansion import BranchAndBound
 
 from ..incumbent import Incumbent
 from .construction import construction

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from _selmaint.base.clock import Clock
-from _selmaint.enumeration import Enumeration
+from _selmaint.search.enumeration import Enumeration
 from selmaint.model.checks import ProblemError
 
 from ..flat import Flat

@@ -1,4 +1,4 @@
-from _selmaint.bounds cimport Bounds
+from _selmaint.search.diagram_bounds cimport Bounds
 from _selmaint.diagrams.cuts cimport Cuts
 from _selmaint.frontiers.pareto_sets cimport Points
 from _selmaint.base.structure cimport Structure

@@ -2,7 +2,7 @@
 
 from libc.math cimport ceil
 
-from _selmaint.bounds cimport cells_in, row
+from _selmaint.search.diagram_bounds cimport cells_in, row
 from _selmaint.diagrams.cuts cimport mix, slots
 from _selmaint.frontiers.pareto_sets cimport NONE, add, footprint, size
 from _selmaint.base.simd cimport dot

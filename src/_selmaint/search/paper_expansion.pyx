@@ -6,7 +6,7 @@ from libc.math cimport INFINITY
 
 from _selmaint.evaluation.moves cimport Moves
 from _selmaint.base.options cimport Options
-from _selmaint.pool cimport Pool
+from _selmaint.search.node_pool cimport Pool
 from _selmaint.base.structure cimport Structure
 from _selmaint.base.support cimport Buffer, fits
 from _selmaint.base.clock cimport Clock, tick

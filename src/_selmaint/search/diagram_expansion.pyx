@@ -9,9 +9,9 @@ import numpy as np
 from libc.math cimport INFINITY
 from libcpp.algorithm cimport sort
 
-from _selmaint.bounds cimport Bounds, cells_in, row
+from _selmaint.search.diagram_bounds cimport Bounds, cells_in, row
 from _selmaint.diagrams.cuts cimport Cuts, mix, slots
-from _selmaint.pool cimport Pool
+from _selmaint.search.node_pool cimport Pool
 from _selmaint.base.simd cimport dot
 from _selmaint.base.support cimport Buffer, Keyed, fits, keyed
 
@@ -26,10 +26,10 @@ cdef inline double cutoff_for(double score) noexcept nogil:
     return score - TOLERANCE * max(min(size, 1 - size), 0) if size <= 1 else score
 
 
-cdef class Lane:
-    """A share of one search, with a pool of its own, so that lanes can run on separate threads.
+cdef class Worker:
+    """A share of one search, with a pool of its own, so that workers can run on separate threads.
 
-    A lane dives depth-first and returns to its best open node now and then, which raises the bound.
+    A worker dives depth-first and returns to its best open node now and then, which raises the bound.
     """
 
     cdef Cuts cuts
@@ -58,7 +58,7 @@ cdef class Lane:
             self.left[r] = limit[r]
 
     def begin(self, double bound):
-        """Make this the lane that holds the root."""
+        """Make this the worker that holds the root."""
         self.pool.add(-1, -1, bound)
 
     def sharpen(self, Bounds bounds not None):
@@ -67,7 +67,7 @@ cdef class Lane:
 
     @property
     def bound(self):
-        """No plan below this lane's open nodes scores less; infinite when there is none."""
+        """No plan below this worker's open nodes scores less; infinite when there is none."""
         return self.pool.least_bound()
 
     @property
@@ -83,7 +83,7 @@ cdef class Lane:
         """Each level's point in the plan that has `score`."""
         return np.array([self.cuts.point[self.best[i]] for i in range(self.best.size())], np.intc)
 
-    def share(self, Lane idle not None, int count):
+    def share(self, Worker idle not None, int count):
         """Hand over every other one of the best open nodes, up to `count`."""
         cdef Buffer[int] kept, path
         cdef int node, copy, level, depth

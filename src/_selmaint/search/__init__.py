@@ -1,0 +1,1 @@
+"""Branch and bound: bounds and node expansion, over one node pool."""
