@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from _selmaint.missions import Total
+from _selmaint.simulation.event_loop import Total
 from selmaint.model.life import Floats
 from selmaint.model.problem import Problem
 from selmaint.model.result import html_table

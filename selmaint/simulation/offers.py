@@ -1,4 +1,4 @@
-"""Every action that a part may get in either state, as the arrays of `_selmaint.breaks`."""
+"""Every action that a part may get in either state, as the arrays of `_selmaint.simulation.break_policy`."""
 
 import math
 

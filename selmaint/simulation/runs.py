@@ -12,10 +12,10 @@ import numpy as np
 
 from _selmaint.base.clock import Clock, Outgrown, Stopped
 from _selmaint.base.options import Options
-from _selmaint.breaks import Breaks, Policy
 from _selmaint.frontiers.block_frontiers import Frontiers
-from _selmaint.missions import Endless, Missions, Total
-from _selmaint.wear import Wear
+from _selmaint.simulation.ageing import Ageing
+from _selmaint.simulation.break_policy import Breaks, Policy
+from _selmaint.simulation.event_loop import Endless, Missions, Total
 from selmaint.model.checks import ProblemError, hint, shown
 from selmaint.model.life import Floats, Ints
 from selmaint.model.problem import Problem
@@ -90,7 +90,7 @@ class _Runner:
         self.pulse, self.cycles = pulse, cycles
         self.clock = Clock(memory=1e6 * MEMORY, poll=self._pulse)
         self.tree = tree_of(setting._graph, self.clock)
-        self.wear = Wear(*system.laws, system.age, system.working)
+        self.ageing = Ageing(*system.laws, system.age, system.working)
         self.first: tuple[Ints, float] | None = None
 
     def _pulse(self) -> bool:
@@ -120,7 +120,7 @@ class _Runner:
         breaks = Breaks(
             self.tree.kernel,
             Options(offers.start, use, loss, limit),
-            self.wear,
+            self.ageing,
             self.clock,
             loss=loss,
             effects=offers.effects,
@@ -131,7 +131,7 @@ class _Runner:
             mission=setting.mission or 0,
             crews=(setting.crews or 0) if "time" in setting.limits else 0,
             policy=policy,
-            ask=lambda is_first: self._ask(is_first, np.asarray(self.wear.working)),
+            ask=lambda is_first: self._ask(is_first, np.asarray(self.ageing.working)),
         )
         stop = math.nan if setting.minimize == "time" and policy == Policy.ASK else setting.limits.get("time", math.nan)
         self.missions = Missions(self.tree.kernel, breaks, offers.price, stop)
@@ -172,9 +172,9 @@ class _Runner:
 
     def _now(self, is_first: bool, offered: np.ndarray) -> Problem:
         """The problem at this break. Its options carry what earlier imperfect actions left behind."""
-        setting, wear, parts = self.setting, self.wear, self.setting.components
+        setting, ageing, parts = self.setting, self.ageing, self.setting.components
         if not is_first:
-            states = zip(parts, np.asarray(wear.age).tolist(), np.asarray(wear.working).tolist())
+            states = zip(parts, np.asarray(ageing.age).tolist(), np.asarray(ageing.working).tolist())
             parts = [replace(p, age=age, working=bool(up), require=None, forbid=False) for p, age, up in states]
         now = setting.replace(components=parts)
         choices, (age_factor, hazard_factor, rate) = now._choices, self.offers.effects[offered, :3].T
@@ -182,8 +182,8 @@ class _Runner:
         rate = np.where(left_failed, math.inf, rate)
         if not is_first:
             minimal = (age_factor == 1) & (hazard_factor == 1) & np.isnan(rate)
-            choices.hazard_factor = np.where(minimal, np.asarray(wear.factor)[choices.owner], hazard_factor)
-            rate = np.where(minimal, np.asarray(wear.rate)[choices.owner], rate)
+            choices.hazard_factor = np.where(minimal, np.asarray(ageing.factor)[choices.owner], hazard_factor)
+            rate = np.where(minimal, np.asarray(ageing.rate)[choices.owner], rate)
         assert now.mission and self.system.problem.mission
         choices.stated = rate * now.mission
         choices.own_hazard *= now.mission / self.system.problem.mission

@@ -2,7 +2,7 @@ from _selmaint.frontiers.block_frontiers cimport Frontiers
 from _selmaint.base.options cimport Options
 from _selmaint.base.support cimport Buffer, Keyed
 from _selmaint.base.clock cimport Clock
-from _selmaint.wear cimport Wear
+from _selmaint.simulation.ageing cimport Ageing
 
 # The columns of `effects`.
 cdef enum:
@@ -10,7 +10,7 @@ cdef enum:
 
 
 cdef class Breaks:
-    cdef Wear wear
+    cdef Ageing ageing
     cdef Options options
     cdef Clock clock
     cdef Frontiers frontiers

@@ -25,7 +25,7 @@ cdef inline double interpolate(const double* x, const double* y, int count, doub
     return y[low] + (y[high] - y[low]) * (at - x[low]) / (x[high] - x[low]) if x[high] > x[low] else y[high]
 
 
-cdef class Wear:
+cdef class Ageing:
     """A part's law is its row of `weibull` (shape, scale, location), or else its `span` (first, count) of a table.
 
     Its hazard is the law's times `factor`, or else the constant `rate` where that is not NaN. It

@@ -4,7 +4,7 @@ from numpy.typing import NDArray
 
 from _selmaint.base.arrays import Floats, Ints
 
-class Wear:
+class Ageing:
     age: memoryview
     factor: memoryview
     rate: memoryview

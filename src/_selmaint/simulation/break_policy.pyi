@@ -5,7 +5,7 @@ from _selmaint.base.arrays import Floats, Ints
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.base.structure import Structure
-from _selmaint.wear import Wear
+from _selmaint.simulation.ageing import Ageing
 
 class Policy(IntEnum):
     OPTIMAL = ...
@@ -18,7 +18,7 @@ class Breaks:
         self,
         tree: Structure,
         options: Options,
-        wear: Wear,
+        ageing: Ageing,
         clock: Clock,
         *,
         loss: Floats,

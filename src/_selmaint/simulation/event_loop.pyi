@@ -2,7 +2,7 @@ from enum import IntEnum
 
 from _selmaint.base.arrays import Floats
 from _selmaint.base.structure import Structure
-from _selmaint.breaks import Breaks
+from _selmaint.simulation.break_policy import Breaks
 
 class Total(IntEnum):
     MISSIONS = ...

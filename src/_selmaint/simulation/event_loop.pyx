@@ -3,12 +3,12 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
-from _selmaint.breaks cimport Breaks
+from _selmaint.simulation.break_policy cimport Breaks
 from _selmaint.evaluation.minimal_paths cimport Paths
 from _selmaint.base.structure cimport Structure
 from _selmaint.base.support cimport Buffer
 from _selmaint.base.clock cimport Clock, tick
-from _selmaint.wear cimport Wear
+from _selmaint.simulation.ageing cimport Ageing
 
 # The columns of the totals. UP and LOST count in the unit of ages; BREAK and REPAIR in that of work.
 cpdef enum Total:
@@ -25,7 +25,7 @@ cdef class Missions:
     """`price` ranks the ways to restart the system. A break lasts `stop`, or if that is NaN as long as its work."""
 
     cdef Breaks breaks
-    cdef Wear wear
+    cdef Ageing ageing
     cdef Paths paths
     cdef Clock clock
     cdef const double[::1] price
@@ -37,7 +37,7 @@ cdef class Missions:
     cdef readonly double done
 
     def __init__(self, Structure tree not None, Breaks breaks not None, price, double stop):
-        self.breaks, self.wear, self.clock, self.paths = breaks, breaks.wear, breaks.clock, Paths(tree)
+        self.breaks, self.ageing, self.clock, self.paths = breaks, breaks.ageing, breaks.clock, Paths(tree)
         self.price, self.mission, self.stop, self.parts = price, breaks.mission, stop, tree.leaves
         self.since.resize(self.parts)
         self.due.resize(self.parts)
@@ -50,7 +50,7 @@ cdef class Missions:
         self.culprits = culprits
         with nogil:
             for run in range(totals.shape[0]):
-                self.wear.restart(seed, first_run + run)
+                self.ageing.restart(seed, first_run + run)
                 for cycle in range(cycles):
                     total = &totals[run, cycle * totals.shape[1] // cycles, 0]
                     self.breaks.hold(cycle == 0)
@@ -66,7 +66,7 @@ cdef class Missions:
         self.doomed.clear()
         self.breaks.time = self.breaks.cost = 0
         for part in range(self.parts):
-            if self.wear.working[part]:
+            if self.ageing.working[part]:
                 self.launch(part, 0, self.breaks.loss[self.breaks.plan[part]])
             else:
                 self.paths.cost[part] = self.price[part]
@@ -87,12 +87,12 @@ cdef class Missions:
             now = self.due[culprit]
             tick(self.clock, self.paths.cost.size() + self.paths.rest.size() + 100.0)
         for part in range(self.parts):
-            if self.wear.working[part]:
+            if self.ageing.working[part]:
                 if end < self.mission:
-                    self.ahead[part] = self.wear.hazard(part, end - self.since[part])
-                if self.ahead[part] < self.wear.strength[part]:
-                    self.wear.strength[part] = self.wear.strength[part] - self.ahead[part]
-                self.wear.age[part] += end - self.since[part]
+                    self.ahead[part] = self.ageing.hazard(part, end - self.since[part])
+                if self.ahead[part] < self.ageing.strength[part]:
+                    self.ageing.strength[part] = self.ageing.strength[part] - self.ahead[part]
+                self.ageing.age[part] += end - self.since[part]
         total[<int>MISSIONS] += 1
         total[<int>SUCCESSES] += breakdowns == 0
         total[<int>BREAKDOWNS] += breakdowns
@@ -106,8 +106,8 @@ cdef class Missions:
         """The part works from `now`, and would gather `hazard` by the mission's end."""
         cdef double due
         self.since[part], self.ahead[part], self.paths.cost[part] = now, hazard, 0
-        if hazard >= self.wear.strength[part]:
-            due = now + self.wear.time_to_fail(part) if hazard < INFINITY else now
+        if hazard >= self.ageing.strength[part]:
+            due = now + self.ageing.time_to_fail(part) if hazard < INFINITY else now
             due = min(due, self.mission)
             self.due[part] = due
             self.doomed.push(part)
@@ -121,9 +121,9 @@ cdef class Missions:
         cdef int part = self.doomed[soonest]
         self.doomed[soonest] = self.doomed[last]
         self.doomed.truncate(last)
-        self.wear.age[part] += self.due[part] - self.since[part]
-        self.wear.working[part] = False
-        self.wear.draw(part)
+        self.ageing.age[part] += self.due[part] - self.since[part]
+        self.ageing.working[part] = False
+        self.ageing.draw(part)
         # One that had no chance of lasting is not worth restarting.
         self.paths.cost[part] = INFINITY
         if self.ahead[part] < INFINITY:
@@ -135,12 +135,12 @@ cdef class Missions:
         cdef int part, count = 0
         self.paths.mark()
         for part in range(self.parts):
-            if self.paths.needed[part] and not self.wear.working[part]:
+            if self.paths.needed[part] and not self.ageing.working[part]:
                 count += 1
         for part in range(self.parts):
-            if self.paths.needed[part] and not self.wear.working[part]:
+            if self.paths.needed[part] and not self.ageing.working[part]:
                 if culprit < 0:  # the break left the system down
                     self.culprits[part] += 1.0 / count
                 self.breaks.carry_out(part, self.breaks.fix[part])
-                self.launch(part, now, self.wear.hazard(part, self.mission - now))
+                self.launch(part, now, self.ageing.hazard(part, self.mission - now))
         return count > 0

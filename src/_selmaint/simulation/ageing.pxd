@@ -3,7 +3,7 @@ from libc.stdint cimport uint64_t
 from _selmaint.base.support cimport Buffer
 
 
-cdef class Wear:
+cdef class Ageing:
     cdef const double[:, ::1] weibull
     cdef const int[:, ::1] span
     cdef const double[::1] ages, cumulative, first_age

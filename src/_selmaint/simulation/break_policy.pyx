@@ -27,7 +27,7 @@ cdef class Breaks:
         self,
         Structure tree not None,
         Options options not None,
-        Wear wear not None,
+        Ageing ageing not None,
         Clock clock not None,
         *,
         loss,
@@ -42,14 +42,14 @@ cdef class Breaks:
         ask,
     ):
         cdef int part
-        self.options, self.wear, self.clock, self.frontiers = options, wear, clock, Frontiers(tree, options, clock)
+        self.options, self.ageing, self.clock, self.frontiers = options, ageing, clock, Frontiers(tree, options, clock)
         self.loss, self.effects, self.failed_start = loss, effects, failed_start
         self.fix, self.renewal, self.first = fix, renewal, first
         self.mission, self.crews, self.policy, self.ask = mission, min(crews, options.groups), policy, ask
         self.plan.resize(options.groups)
         self.left.resize(options.width)
         for part in range(options.groups):
-            self.fresh.push(wear.by_law(part, 0, mission))
+            self.fresh.push(ageing.by_law(part, 0, mission))
 
     cdef int hold(self, bint is_first) except -1 nogil:
         """Choose a plan and carry it out. Leaves its `cost`, and the `span` of time that it takes."""
@@ -86,7 +86,7 @@ cdef class Breaks:
         cdef double now, hazard
         cdef const double* effect
         for part in range(self.options.groups):
-            idle, working, now = self.options.start[part], self.wear.working[part], self.wear.hazard(part, self.mission)
+            idle, working, now = self.options.start[part], self.ageing.working[part], self.ageing.hazard(part, self.mission)
             self.loss[idle] = now if working else INFINITY
             for row in range(idle + 1, self.options.start[part + 1]):
                 effect = &self.effects[row, 0]
@@ -101,7 +101,7 @@ cdef class Breaks:
                 elif effect[AGE_FACTOR] == 0:
                     hazard = effect[HAZARD_FACTOR] * self.fresh[part]
                 else:
-                    hazard = self.wear.by_law(part, self.wear.age[part] * effect[AGE_FACTOR], self.mission)
+                    hazard = self.ageing.by_law(part, self.ageing.age[part] * effect[AGE_FACTOR], self.mission)
                     hazard *= effect[HAZARD_FACTOR]
                 self.loss[row] = hazard
 
@@ -115,10 +115,10 @@ cdef class Breaks:
         for part in range(self.options.groups):
             if is_first and self.first[part] >= 0:
                 self.queue.push(keyed(0, -self.effects[self.first[part], <int>TIME], part))
-            elif not self.wear.working[part] and self.fix[part] >= 0:
+            elif not self.ageing.working[part] and self.fix[part] >= 0:
                 self.queue.push(keyed(1, self.effects[self.fix[part], <int>TIME], part))
-            elif self.wear.working[part] and self.policy == OLDEST and self.renewal[part] >= 0 < self.wear.age[part]:
-                self.queue.push(keyed(2, -self.wear.age[part], part))
+            elif self.ageing.working[part] and self.policy == OLDEST and self.renewal[part] >= 0 < self.ageing.age[part]:
+                self.queue.push(keyed(2, -self.ageing.age[part], part))
         if self.queue.size():
             sort_keys(self.queue.at(0), <int>self.queue.size(), self.clock)
         for i in range(self.queue.size()):
@@ -151,9 +151,9 @@ cdef class Breaks:
     cdef void carry_out(self, int part, int row) noexcept nogil:
         """Adds to `time` and `cost`. What an action does to the hazard lasts until one that is not minimal."""
         cdef const double* effect = &self.effects[row, 0]
-        self.wear.working[part] = True
+        self.ageing.working[part] = True
         self.time += effect[TIME]
         self.cost += effect[COST]
         if not is_minimal(effect):
-            self.wear.age[part] *= effect[AGE_FACTOR]
-            self.wear.factor[part], self.wear.rate[part] = effect[HAZARD_FACTOR], effect[RATE]
+            self.ageing.age[part] *= effect[AGE_FACTOR]
+            self.ageing.factor[part], self.ageing.rate[part] = effect[HAZARD_FACTOR], effect[RATE]
