@@ -17,7 +17,7 @@ cdef class Frontiers:
     cdef Points points, out
     cdef Merger merger
     cdef Voter voter
-    cdef DiagramFrontier sweep
+    cdef DiagramFrontier diagram
     cdef Buffer[Span] spans, gathered
     cdef Buffer[int] parts, of_gate, queue, found, owner
     cdef Buffer[char] turned

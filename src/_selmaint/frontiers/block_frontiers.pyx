@@ -18,7 +18,7 @@ from _selmaint.base.clock cimport tick
 cdef class Frontiers:
     """Frontiers are numbered in the order they are made, which depends on the structure alone.
 
-    With `thresholds`, the last resource is a blend of the others, and points above a ceiling are
+    With `thresholds`, the last resource is a blend of the others, and points above a threshold are
     dropped. With `hopeful`, votes and diagrams give a bound in place of their frontier.
     A row whose loss is NaN is not on offer. After `Outgrown`, `gate` is the gate that grew.
     `underflow` says that some block's reliability was too small to tell from 0.
@@ -36,8 +36,8 @@ cdef class Frontiers:
         self.tree, self.options, self.clock, self.thresholds, self.hopeful = tree, options, clock, thresholds, hopeful
         self.points, self.out = Points(options.width, compared, clock), Points(options.width, compared, clock)
         self.merger, self.voter = Merger(self.points, self.out), Voter(self.points, self.out)
-        self.sweep = DiagramFrontier(self.points, self.out)
-        self.merger.limit = self.voter.limit = self.sweep.limit = options.limits
+        self.diagram = DiagramFrontier(self.points, self.out)
+        self.merger.limit = self.voter.limit = self.diagram.limit = options.limits
 
     def children(self):
         """Build all but the root. Returns its children's (start, use, loss, point numbers)."""
@@ -204,7 +204,7 @@ cdef class Frontiers:
     cdef int combine(self, int gate, bint best_only) except -1 nogil:
         """Merge in pairs, round by round, so that frontiers of like size meet."""
         cdef Py_ssize_t at = 0
-        cdef Threshold ceiling
+        cdef Threshold threshold
         cdef bint capped
         cdef int a, b, r
         if not self.queue.size():
@@ -215,9 +215,9 @@ cdef class Frontiers:
         while at + 1 < self.queue.size():
             a, b = self.queue[at], self.queue[at + 1]
             at += 2
-            capped = self.thresholds is not None and self.thresholds.find(<int>self.spans.size(), &ceiling)
+            capped = self.thresholds is not None and self.thresholds.find(<int>self.spans.size(), &threshold)
             self.merger.merge(
-                self.spans[a], self.spans[b], &ceiling if capped else NULL, best_only and at == self.queue.size()
+                self.spans[a], self.spans[b], &threshold if capped else NULL, best_only and at == self.queue.size()
             )
             self.queue.push(self.close(a, b))
         self.of_gate[gate] = self.queue[at]
@@ -229,7 +229,7 @@ cdef class Frontiers:
         if self.tree.kind[gate] == VOTE and not self.hopeful:
             self.voter.vote(self.gathered.at(0), count, self.tree.need[gate])
         else:
-            self.sweep.frontier(self.tree, gate, self.gathered.at(0), self.hopeful)
+            self.diagram.frontier(self.tree, gate, self.gathered.at(0), self.hopeful)
         # These two work in plain probabilities, which cannot tell 1e-400 from 0.
         for i in range(count):
             for point in range(self.gathered[i].first, self.gathered[i].first + self.gathered[i].count):

@@ -19,12 +19,12 @@ cdef class Merger:
     cdef Buffer[int] owner_a, owner_b, corners
     cdef Buffer[Keyed] order
 
-    cdef int merge(self, Span a, Span b, const Threshold* ceiling, bint best_only) except -1 nogil
+    cdef int merge(self, Span a, Span b, const Threshold* threshold, bint best_only) except -1 nogil
     cdef int best_pair(self, Span a, Span b) except -1 nogil
     cdef int scatter(self, Span a, Span b, int cells) except -1 nogil
     cdef int spread(
         self, Span span, int cells, Buffer[double]* stairs, Buffer[double]* hull, Buffer[int]* owner
     ) except -1 nogil
     cdef int convolve(self, Span a, Span b) except -1 nogil
-    cdef int pairs(self, Span a, Span b, const Threshold* ceiling, bint best_only) except -1 nogil
-    cdef int own_ceiling(self, Threshold* ceiling, double most) except -1 nogil
+    cdef int pairs(self, Span a, Span b, const Threshold* threshold, bint best_only) except -1 nogil
+    cdef int own_threshold(self, Threshold* threshold, double most) except -1 nogil

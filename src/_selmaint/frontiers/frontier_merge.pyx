@@ -19,13 +19,13 @@ cdef class Merger:
         self.points, self.out, self.clock = points, out, points.clock
         self.total.resize(points.width)
 
-    cdef int merge(self, Span a, Span b, const Threshold* ceiling, bint best_only) except -1 nogil:
+    cdef int merge(self, Span a, Span b, const Threshold* threshold, bint best_only) except -1 nogil:
         cdef double count = <double>a.count * b.count, reach_a, reach_b, cells
         if count == 0:
             return 0
         if a.count > b.count:
             a, b = b, a
-        if self.points.width == 1 and ceiling == NULL:
+        if self.points.width == 1 and threshold == NULL:
             if best_only:
                 return self.best_pair(a, b)
             reach_a, reach_b = self.points.use[a.first + a.count - 1], self.points.use[b.first + b.count - 1]
@@ -34,7 +34,7 @@ cdef class Merger:
                 return self.convolve(a, b)
             if cells < 12 * count and (a.count <= 32 or count < 1e6):
                 return self.scatter(a, b, <int>cells)
-        return self.pairs(a, b, ceiling, best_only)
+        return self.pairs(a, b, threshold, best_only)
 
     cdef int best_pair(self, Span a, Span b) except -1 nogil:
         """One resource, and only the best sum is wanted: each point's partner is the last that fits."""
@@ -189,34 +189,34 @@ cdef class Merger:
                 add(self.out, &use, least, self.owner_a[split], self.owner_b[total - split])
         return 0
 
-    cdef int own_ceiling(self, Threshold* ceiling, double most) except -1 nogil:
-        """With one resource, the frontier found so far is a ceiling on the rest."""
+    cdef int own_threshold(self, Threshold* threshold, double most) except -1 nogil:
+        """With one resource, the frontier found so far is a threshold on the rest."""
         cdef int cell, point = 0
         cdef double least = INFINITY
-        ceiling.step = ceil((most + 1) / (8.0 * size(self.out) + 64))
-        ceiling.first, ceiling.count = 0, <int>(most / ceiling.step) + 2
-        self.best.resize(ceiling.count)
-        for cell in range(ceiling.count):
-            while point < size(self.out) and self.out.use[point] <= cell * ceiling.step:
+        threshold.step = ceil((most + 1) / (8.0 * size(self.out) + 64))
+        threshold.first, threshold.count = 0, <int>(most / threshold.step) + 2
+        self.best.resize(threshold.count)
+        for cell in range(threshold.count):
+            while point < size(self.out) and self.out.use[point] <= cell * threshold.step:
                 least = self.out.loss[point]
                 point += 1
             self.best[cell] = least
-        ceiling.values = self.best.at(0)
+        threshold.values = self.best.at(0)
         return 0
 
-    cdef int pairs(self, Span a, Span b, const Threshold* ceiling, bint best_only) except -1 nogil:
-        """Any resources, sparse: list the pairs, leaping over those that a ceiling rules out."""
+    cdef int pairs(self, Span a, Span b, const Threshold* threshold, bint best_only) except -1 nogil:
+        """Any resources, sparse: list the pairs, leaping over those that a threshold rules out."""
         cdef int width = self.points.width, key = width - 1, i, j, r, turn, leap, stride = 1, batch = 4096
         cdef double roof = INFINITY, best = INFINITY, loss, cell, looked
         cdef const double* use
         cdef const double* other
         cdef double* total = self.total.at(0)
         cdef Threshold own
-        cdef bint own_roof = width == 1 and ceiling == NULL
+        cdef bint own_roof = width == 1 and threshold == NULL
         self.order.resize(b.count)
         for j in range(b.count):
             self.order[j] = keyed(use_of(self.points, b.first + j)[key] if width else 0, 0, b.first + j)
-        if width > 1 and ceiling != NULL:
+        if width > 1 and threshold != NULL:
             sort_keys(self.order.at(0), b.count, self.clock)
         self.sorted_use.resize(<size_t>b.count * width)
         self.sorted_loss.resize(b.count)
@@ -238,11 +238,11 @@ cdef class Merger:
             while j < b.count:
                 looked += 1
                 other, roof = self.sorted_use.at(<size_t>j * width), best
-                if ceiling != NULL:
-                    cell = (use[key] + other[key]) / ceiling.step - ceiling.first
-                    if cell >= ceiling.count:
+                if threshold != NULL:
+                    cell = (use[key] + other[key]) / threshold.step - threshold.first
+                    if cell >= threshold.count:
                         break
-                    roof = min(roof, ceiling.values[<int>cell if cell > 0 else 0])
+                    roof = min(roof, threshold.values[<int>cell if cell > 0 else 0])
                 if loss + self.sorted_loss[j] <= roof:
                     for r in range(width):
                         total[r] = use[r] + other[r]
@@ -266,10 +266,10 @@ cdef class Merger:
                 self.out.filter()
                 batch = max(batch, 2 * size(self.out))
                 if own_roof:
-                    self.own_ceiling(
+                    self.own_threshold(
                         &own, min(self.limit[0], self.points.use[a.first + a.count - 1] + self.order[b.count - 1].key)
                     )
-                    ceiling = &own
+                    threshold = &own
         return self.out.filter()
 
 

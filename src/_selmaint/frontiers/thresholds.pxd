@@ -16,7 +16,7 @@ cdef class Thresholds:
     cdef Buffer[Py_ssize_t] offset
     cdef Buffer[int] first, count, most
 
-    cdef bint find(self, int number, Threshold* ceiling) noexcept nogil
+    cdef bint find(self, int number, Threshold* threshold) noexcept nogil
     cdef int pass_down(
         self, Buffer[Span]* spans, const int* parts, const char* turned, const double* most, double limit,
         double loss, Structure tree

@@ -20,12 +20,12 @@ cdef class Thresholds:
     def __init__(self, Points points not None):
         self.points = points
 
-    cdef bint find(self, int number, Threshold* ceiling) noexcept nogil:
-        """False where there is no ceiling: inside votes and diagrams."""
+    cdef bint find(self, int number, Threshold* threshold) noexcept nogil:
+        """False where there is no threshold: inside votes and diagrams."""
         if self.count[number] < 0:
             return False
-        ceiling.values, ceiling.step = self.values.at(self.offset[number]), 1
-        ceiling.first, ceiling.count = self.first[number], self.count[number]
+        threshold.values, threshold.step = self.values.at(self.offset[number]), 1
+        threshold.first, threshold.count = self.first[number], self.count[number]
         return True
 
     cdef int pass_down(
@@ -66,19 +66,19 @@ cdef class Thresholds:
         return tick(self.points.clock, 2.0 * most)
 
     cdef int leave_room(self, int parent, int own, int sibling, Span span) except -1 nogil:
-        """Fill `room`: the parent's ceiling less the sibling's loss, at the sibling's best share."""
+        """Fill `room`: the parent's threshold less the sibling's loss, at the sibling's best share."""
         cdef int first = self.first[parent], count = self.count[parent], most = self.most[own]
         cdef int cell, low, high, point, used
-        cdef const double* ceiling = self.values.at(self.offset[parent])
+        cdef const double* threshold = self.values.at(self.offset[parent])
         cdef double loss
         self.room.fill(most + 1, -INFINITY)
         self.parent.resize(count)
         for cell in range(count):
-            self.parent[cell] = -min(ceiling[cell], ANYTHING)
+            self.parent[cell] = -min(threshold[cell], ANYTHING)
         if 6 * span.count < min(count, self.most[sibling]):
             for point in range(span.first, span.first + span.count):
                 used, loss = <int>self.points.use[point], min(self.points.loss[point], NEVER)
-                # Below `first` the ceiling is level, so lower cells do better with the sibling's next point.
+                # Below `first` the threshold is level, so lower cells do better with the sibling's next point.
                 low = <int>self.points.use[point + 1] if point + 1 < span.first + span.count else self.most[sibling]
                 for cell in range(max(0, first - low), min(most + 1, first + count - used)):
                     self.room[cell] = max(self.room[cell], -self.parent[max(0, cell + used - first)] - loss)

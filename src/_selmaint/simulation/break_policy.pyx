@@ -86,7 +86,8 @@ cdef class Breaks:
         cdef double now, hazard
         cdef const double* effect
         for part in range(self.options.groups):
-            idle, working, now = self.options.start[part], self.ageing.working[part], self.ageing.hazard(part, self.mission)
+            idle, working = self.options.start[part], self.ageing.working[part]
+            now = self.ageing.hazard(part, self.mission)
             self.loss[idle] = now if working else INFINITY
             for row in range(idle + 1, self.options.start[part + 1]):
                 effect = &self.effects[row, 0]
@@ -117,8 +118,9 @@ cdef class Breaks:
                 self.queue.push(keyed(0, -self.effects[self.first[part], <int>TIME], part))
             elif not self.ageing.working[part] and self.fix[part] >= 0:
                 self.queue.push(keyed(1, self.effects[self.fix[part], <int>TIME], part))
-            elif self.ageing.working[part] and self.policy == OLDEST and self.renewal[part] >= 0 < self.ageing.age[part]:
-                self.queue.push(keyed(2, -self.ageing.age[part], part))
+            elif self.ageing.working[part] and self.policy == OLDEST:
+                if self.renewal[part] >= 0 < self.ageing.age[part]:
+                    self.queue.push(keyed(2, -self.ageing.age[part], part))
         if self.queue.size():
             sort_keys(self.queue.at(0), <int>self.queue.size(), self.clock)
         for i in range(self.queue.size()):
