@@ -8,8 +8,8 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from selmaint import Problem
+from selmaint.compiler.arrays import Flat, flatten
 from selmaint.model.expression import PARALLEL, SERIES
-from selmaint.solvers.flat import Flat, flatten
 from selmaint.solvers.methods import prepared
 
 GAP = 1e-9

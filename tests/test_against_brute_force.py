@@ -7,14 +7,14 @@ import pytest
 from _selmaint.base.clock import Clock
 from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint import ProblemError, evaluate, explain, load, solve, tradeoff
+from selmaint.compiler.arrays import flatten
+from selmaint.compiler.lifting import lifted
+from selmaint.compiler.tree import DIAGRAM
 from selmaint.solvers.answer import result_of
 from selmaint.solvers.exact import portfolio, stages, thresholds
 from selmaint.solvers.exact.lanes import search_diagram
-from selmaint.solvers.flat import flatten
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.methods import prepared
-from selmaint.solvers.structure.lift import lifted
-from selmaint.solvers.structure.tree import DIAGRAM
 
 from .oracle import Case, close, exact
 

@@ -8,8 +8,8 @@ import pytest
 from _selmaint.base.clock import Clock
 from benchmarks.families import build
 from selmaint import Component, Problem, ProblemError, Weibull, evaluate, load, solve, tradeoff
+from selmaint.compiler.arrays import flatten
 from selmaint.solvers.exact import scenarios
-from selmaint.solvers.flat import flatten
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.methods import prepared
 from selmaint.solvers.risk import reliability_of

@@ -16,16 +16,16 @@ from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.simulation.ageing import Ageing
 from _selmaint.simulation.break_policy import Breaks, Policy
 from _selmaint.simulation.event_loop import Endless, Missions, Total
+from selmaint.compiler.arrays import flatten
+from selmaint.compiler.modules import tree_of
 from selmaint.model.checks import ProblemError, hint, shown
 from selmaint.model.life import Floats, Ints
 from selmaint.model.problem import Problem
 from selmaint.model.result import Plan
 from selmaint.solvers.evaluate import evaluate
-from selmaint.solvers.flat import flatten
 from selmaint.solvers.methods import MEMORY, METHODS, method_for
 from selmaint.solvers.solve import solve
 from selmaint.solvers.spread import Pulse
-from selmaint.solvers.structure.modules import tree_of
 
 from .laws import laws_of
 from .offers import Offers

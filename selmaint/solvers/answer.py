@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from _selmaint.base.clock import Clock
+from selmaint.compiler.arrays import Flat
 from selmaint.model.life import Ints
 from selmaint.model.problem import Problem
 from selmaint.model.result import Result, Stop
-
-from .flat import Flat
-from .incumbent import Incumbent
-from .packing import quick_packing
-from .risk import gap_between, reliability_of
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.packing import quick_packing
+from selmaint.solvers.risk import gap_between, reliability_of
 
 # The relative loss of reliability that all the actions dropped from a plan may add up to.
 NEGLIGIBLE = 2e-11

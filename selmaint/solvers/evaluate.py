@@ -11,15 +11,14 @@ import numpy as np
 from _selmaint.base.amounts import in_steps
 from _selmaint.base.clock import Clock
 from _selmaint.evaluation.reliability import Evaluator
+from selmaint.compiler.arrays import Crews
+from selmaint.compiler.modules import tree_of
 from selmaint.model.checks import ProblemError, label, number, shown, whole
 from selmaint.model.problem import Problem
 from selmaint.model.result import Evaluation, Job, Plan
-
-from .answer import chances
-from .exact.shifts import packing
-from .flat import Crews
-from .methods import check_problem
-from .structure.modules import tree_of
+from selmaint.solvers.answer import chances
+from selmaint.solvers.exact.shifts import packing
+from selmaint.solvers.methods import check_problem
 
 _GRACE = 1 + 1e-12
 

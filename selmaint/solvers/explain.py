@@ -4,10 +4,9 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from _selmaint.evaluation.reliability import Evaluator
+from selmaint.compiler.modules import tree_of
 from selmaint.model.checks import Frozen
 from selmaint.model.result import Explanation, Job, Plan
-
-from .structure.modules import tree_of
 
 
 def explain(plan: Plan) -> Explanation:

@@ -2,11 +2,10 @@
 
 import math
 
+from selmaint.compiler.arrays import Flat
 from selmaint.model.life import Ints
-
-from .flat import Flat
-from .packing import quick_packing
-from .risk import TOLERANCE, gap_between
+from selmaint.solvers.packing import quick_packing
+from selmaint.solvers.risk import TOLERANCE, gap_between
 
 
 class Incumbent:

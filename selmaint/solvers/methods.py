@@ -6,18 +6,17 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from _selmaint.base.clock import Clock, Stopped
+from selmaint.compiler.modules import tree_of
+from selmaint.compiler.tree import Tree
 from selmaint.model.checks import ProblemError, hint, number, positive, shown, whole
 from selmaint.model.problem import Problem
-
-from .exact.crews import solve_with_crews
-from .exact.stock import solve_within_limits
-from .incumbent import Incumbent
-from .paper.branch_and_bound import branch_and_bound
-from .paper.construction import construction
-from .paper.enumeration import enumeration
-from .paper.tabu import tabu
-from .structure.modules import tree_of
-from .structure.tree import Tree
+from selmaint.solvers.exact.crews import solve_with_crews
+from selmaint.solvers.exact.stock import solve_within_limits
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.paper.branch_and_bound import branch_and_bound
+from selmaint.solvers.paper.construction import construction
+from selmaint.solvers.paper.enumeration import enumeration
+from selmaint.solvers.paper.tabu import tabu
 
 Method = Callable[[Incumbent, Clock], object]
 

@@ -5,9 +5,8 @@ from bisect import bisect_left, insort
 
 import numpy as np
 
+from selmaint.compiler.arrays import Crews
 from selmaint.model.life import Floats, Ints
-
-from .flat import Crews
 
 
 def quick_packing(lengths: Floats, crews: Crews) -> Ints | None:

@@ -10,18 +10,17 @@ import numpy as np
 
 from _selmaint.base.clock import Clock, Stopped
 from _selmaint.evaluation.minimal_paths import cheapest_path
+from selmaint.compiler.arrays import Flat, flatten, requirement_error
 from selmaint.model.checks import ProblemError
 from selmaint.model.problem import Problem
 from selmaint.model.result import Result
-
-from .answer import result_of, stop_reason
-from .exact.shifts import Undecided, packing
-from .flat import Flat, flatten, requirement_error
-from .greedy import offer_quick_plan, reviving_rows
-from .incumbent import Incumbent
-from .methods import MEMORY, Method, auto, method_for, new_clock, prepared
-from .risk import PERFECT, reliability_of
-from .target import Cheapest, risk_to_reach
+from selmaint.solvers.answer import result_of, stop_reason
+from selmaint.solvers.exact.shifts import Undecided, packing
+from selmaint.solvers.greedy import offer_quick_plan, reviving_rows
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.methods import MEMORY, Method, auto, method_for, new_clock, prepared
+from selmaint.solvers.risk import PERFECT, reliability_of
+from selmaint.solvers.target import Cheapest, risk_to_reach
 
 Progress = Callable[[float, float, float], object]
 

@@ -6,8 +6,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from typing import Any
 
 from selmaint.model.checks import ProblemError, shown, whole
-
-from .methods import cores
+from selmaint.solvers.methods import cores
 
 # A task takes a pulse: a function to call now and then with the share done, which returns True to stop it.
 Pulse = Callable[[float], bool]

@@ -10,14 +10,13 @@ from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
-
-from .exact.merging import has_wide_root, widen
-from .exact.shifts import Undecided, packing
-from .exact.turns import time_slice
-from .flat import Flat
-from .incumbent import Incumbent
-from .methods import Method
-from .risk import PERFECT, loss_of_risk, risk_of_hazard
+from selmaint.compiler.arrays import Flat
+from selmaint.solvers.exact.merging import has_wide_root, widen
+from selmaint.solvers.exact.shifts import Undecided, packing
+from selmaint.solvers.exact.turns import time_slice
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.methods import Method
+from selmaint.solvers.risk import PERFECT, loss_of_risk, risk_of_hazard
 
 
 def risk_to_reach(target: float) -> float:

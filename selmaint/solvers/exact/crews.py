@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 
 from _selmaint.base.clock import Clock
+from selmaint.compiler.arrays import Crews, Flat
 from selmaint.model.life import Floats, Ints
-
-from ..flat import Crews, Flat
-from ..greedy import offer_packed, offer_quick_plan
-from ..incumbent import Incumbent
-from .local import linear_loss
-from .shifts import FEW_JOBS, Undecided, packing
-from .stages import Plans, choose, solve_by_stages
-from .stock import solve_within_limits
-from .turns import time_slice
+from selmaint.solvers.exact.local import linear_loss
+from selmaint.solvers.exact.shifts import FEW_JOBS, Undecided, packing
+from selmaint.solvers.exact.stages import Plans, choose, solve_by_stages
+from selmaint.solvers.exact.stock import solve_within_limits
+from selmaint.solvers.exact.turns import time_slice
+from selmaint.solvers.greedy import offer_packed, offer_quick_plan
+from selmaint.solvers.incumbent import Incumbent
 
 
 def solve_with_crews(best: Incumbent, crews: Crews, clock: Clock, threads: int) -> None:

@@ -16,12 +16,11 @@ from _selmaint.diagrams.cuts import Cuts
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.search.diagram_bounds import Bounds
 from _selmaint.search.diagram_expansion import Worker
+from selmaint.compiler.tree import Tree
 from selmaint.model.life import Floats
-
-from ..incumbent import Incumbent
-from ..risk import UNDERFLOW, reliability_of
-from ..structure.tree import Tree
-from .turns import Turns, persist, spend
+from selmaint.solvers.exact.turns import Turns, persist, spend
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.risk import UNDERFLOW, reliability_of
 
 WORKERS = 4
 ROUND = 4e6

@@ -11,12 +11,11 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.frontiers.knapsack import Knapsack
+from selmaint.compiler.arrays import Flat
 from selmaint.model.life import Floats, Ints
-
-from ..flat import Flat
-from ..greedy import offer_quick_plan
-from ..incumbent import Incumbent
-from .turns import Turns, spend
+from selmaint.solvers.exact.turns import Turns, spend
+from selmaint.solvers.greedy import offer_quick_plan
+from selmaint.solvers.incumbent import Incumbent
 
 FEWEST = 6  # components freed in one step
 NOISE, TEMPERATURE = 0.3, 0.02  # at the start of a cycle: on the log of a gain, and on the risk

@@ -6,12 +6,11 @@ from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
+from selmaint.compiler.arrays import Flat
 from selmaint.model.expression import PARALLEL
-
-from ..flat import Flat
-from ..incumbent import Incumbent
-from ..risk import UNDERFLOW, risk_of_loss
-from .turns import Turns, patience, persist
+from selmaint.solvers.exact.turns import Turns, patience, persist
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.risk import UNDERFLOW, risk_of_loss
 
 
 def has_wide_root(flat: Flat) -> bool:

@@ -4,20 +4,19 @@ import math
 
 from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.frontiers.block_frontiers import Frontiers
+from selmaint.compiler.arrays import Flat
+from selmaint.compiler.lifting import lifted
+from selmaint.compiler.tree import DIAGRAM, Tree
 from selmaint.model.checks import ProblemError
 from selmaint.model.expression import PARALLEL
-
-from ..flat import Flat
-from ..incumbent import Incumbent
-from ..risk import gap_between
-from ..structure.lift import lifted
-from ..structure.tree import DIAGRAM, Tree
-from .lanes import search_diagram
-from .local import improve
-from .merging import merge
-from .scenarios import search_scenarios, widest_diagram
-from .thresholds import hopeful_bound, thresholds
-from .turns import Turns, persist
+from selmaint.solvers.exact.lanes import search_diagram
+from selmaint.solvers.exact.local import improve
+from selmaint.solvers.exact.merging import merge
+from selmaint.solvers.exact.scenarios import search_scenarios, widest_diagram
+from selmaint.solvers.exact.thresholds import hopeful_bound, thresholds
+from selmaint.solvers.exact.turns import Turns, persist
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.risk import gap_between
 
 COARSE = 200_000  # steps in one limit, up to which plain merges are the best there is
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from selmaint.compiler.hubs import Scenario
 from selmaint.model.life import Floats, Ints
-
-from ..structure.hubs import Scenario
 
 MOST_PLANS = 20_000  # of one stage
 

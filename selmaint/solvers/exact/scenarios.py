@@ -17,14 +17,13 @@ from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
+from selmaint.compiler.hubs import scenarios_of
+from selmaint.compiler.tree import DIAGRAM, Gates, Tree
 from selmaint.model.expression import SERIES, VOTE
-
-from ..incumbent import Incumbent
-from ..risk import UNDERFLOW, hazard_of_risk, risk_of_hazard
-from ..structure.hubs import scenarios_of
-from ..structure.tree import DIAGRAM, Gates, Tree
-from .scenario_table import Stages, stages_of
-from .turns import Turns, persist, spend
+from selmaint.solvers.exact.scenario_table import Stages, stages_of
+from selmaint.solvers.exact.turns import Turns, persist, spend
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.risk import UNDERFLOW, hazard_of_risk, risk_of_hazard
 
 FEWEST_CHILDREN = 16  # of a diagram; the search over a smaller one ends sooner
 _DEADLY = 1e290  # an infinite hazard that a weight of 0 can cancel

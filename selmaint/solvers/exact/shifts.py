@@ -6,11 +6,10 @@ from functools import cache
 import numpy as np
 
 from _selmaint.base.clock import Clock
+from selmaint.compiler.arrays import Crews
 from selmaint.model.life import Floats, Ints
-
-from ..flat import Crews
-from ..packing import quick_packing
-from .highs import Program
+from selmaint.solvers.exact.highs import Program
+from selmaint.solvers.packing import quick_packing
 
 MOST_ARCS = 20_000
 FEW_JOBS = 16

@@ -8,15 +8,14 @@ import numpy as np
 
 from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.frontiers.block_frontiers import Frontiers
+from selmaint.compiler.arrays import Flat
 from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats, Ints
-
-from ..flat import Flat
-from ..incumbent import Incumbent
-from ..risk import loss_of_risk
-from .highs import Program
-from .merging import bound_from
-from .shifts import Shifts
+from selmaint.solvers.exact.highs import Program
+from selmaint.solvers.exact.merging import bound_from
+from selmaint.solvers.exact.shifts import Shifts
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.risk import loss_of_risk
 
 MOST_PLANS = 200_000
 

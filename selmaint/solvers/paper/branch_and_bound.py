@@ -2,9 +2,8 @@
 
 from _selmaint.base.clock import Clock
 from _selmaint.search.paper_expansion import BranchAndBound
-
-from ..incumbent import Incumbent
-from .construction import construction
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.paper.construction import construction
 
 
 def branch_and_bound(best: Incumbent, clock: Clock, best_first: bool) -> None:

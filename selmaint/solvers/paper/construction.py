@@ -4,11 +4,10 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from _selmaint.base.structure import depths
+from selmaint.compiler.arrays import Flat
 from selmaint.model.life import Ints
-
-from ..flat import Flat
-from ..greedy import reviving_rows
-from ..incumbent import Incumbent
+from selmaint.solvers.greedy import reviving_rows
+from selmaint.solvers.incumbent import Incumbent
 
 
 def construction(best: Incumbent, clock: Clock) -> Ints:

@@ -6,10 +6,9 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from _selmaint.search.enumeration import Enumeration
+from selmaint.compiler.arrays import Flat
 from selmaint.model.checks import ProblemError
-
-from ..flat import Flat
-from ..incumbent import Incumbent
+from selmaint.solvers.incumbent import Incumbent
 
 MOST_WORK = 1e11  # a minute or two
 _CELLS = 512

@@ -11,11 +11,10 @@ from _selmaint.base.amounts import in_steps
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.evaluation.moves import Moves
+from selmaint.compiler.tree import Tree
 from selmaint.model.checks import ProblemError
 from selmaint.model.life import Floats, Ints
 from selmaint.model.problem import Problem
-
-from .structure.tree import Tree
 
 _UNUSED = np.zeros(0, np.intp), np.zeros(0)
 

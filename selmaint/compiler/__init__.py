@@ -1,0 +1,1 @@
+"""A Problem to flat arrays: options, modules and diagrams."""
