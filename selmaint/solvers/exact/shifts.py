@@ -7,8 +7,8 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Crews
+from selmaint.engines.highs import Program
 from selmaint.model.life import Floats, Ints
-from selmaint.solvers.exact.highs import Program
 from selmaint.solvers.packing import quick_packing
 
 MOST_ARCS = 20_000

@@ -9,9 +9,9 @@ import numpy as np
 from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint.compiler.arrays import Flat
+from selmaint.engines.highs import Program
 from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats, Ints
-from selmaint.solvers.exact.highs import Program
 from selmaint.solvers.exact.merging import bound_from
 from selmaint.solvers.exact.shifts import Shifts
 from selmaint.solvers.incumbent import Incumbent

@@ -1,0 +1,1 @@
+"""Other people's solvers, run so that they keep to our clock."""
