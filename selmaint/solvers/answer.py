@@ -11,8 +11,8 @@ from selmaint.compiler.arrays import Flat
 from selmaint.model.life import Ints
 from selmaint.model.problem import Problem
 from selmaint.model.result import Result, Stop
+from selmaint.scheduling.crew_packing import quick_packing
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.packing import quick_packing
 from selmaint.solvers.risk import gap_between, reliability_of
 
 # The relative loss of reliability that all the actions dropped from a plan may add up to.

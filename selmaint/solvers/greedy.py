@@ -5,8 +5,8 @@ import numpy as np
 from _selmaint.evaluation.minimal_paths import cheapest_path
 from selmaint.compiler.arrays import Flat
 from selmaint.model.life import Floats, Ints
+from selmaint.scheduling.crew_packing import best_fit
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.packing import best_fit
 
 
 def offer_quick_plan(best: Incumbent) -> None:

@@ -4,7 +4,7 @@ import math
 
 from selmaint.compiler.arrays import Flat
 from selmaint.model.life import Ints
-from selmaint.solvers.packing import quick_packing
+from selmaint.scheduling.crew_packing import quick_packing
 from selmaint.solvers.risk import TOLERANCE, gap_between
 
 

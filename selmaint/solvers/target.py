@@ -11,8 +11,8 @@ from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.arrays import Flat
+from selmaint.scheduling.arc_flow import Undecided, packing
 from selmaint.solvers.exact.merging import has_wide_root, widen
-from selmaint.solvers.exact.shifts import Undecided, packing
 from selmaint.solvers.exact.turns import time_slice
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.methods import Method

@@ -10,8 +10,8 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Crews, Flat
 from selmaint.model.life import Floats, Ints
+from selmaint.scheduling.arc_flow import FEW_JOBS, Undecided, packing
 from selmaint.solvers.exact.local import linear_loss
-from selmaint.solvers.exact.shifts import FEW_JOBS, Undecided, packing
 from selmaint.solvers.exact.stages import Plans, choose, solve_by_stages
 from selmaint.solvers.exact.stock import solve_within_limits
 from selmaint.solvers.exact.turns import time_slice

@@ -12,8 +12,8 @@ from selmaint.compiler.arrays import Flat
 from selmaint.engines.highs import Program
 from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats, Ints
+from selmaint.scheduling.arc_flow import Shifts
 from selmaint.solvers.exact.merging import bound_from
-from selmaint.solvers.exact.shifts import Shifts
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import loss_of_risk
 

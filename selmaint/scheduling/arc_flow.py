@@ -9,7 +9,7 @@ from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Crews
 from selmaint.engines.highs import Program
 from selmaint.model.life import Floats, Ints
-from selmaint.solvers.packing import quick_packing
+from selmaint.scheduling.crew_packing import quick_packing
 
 MOST_ARCS = 20_000
 FEW_JOBS = 16

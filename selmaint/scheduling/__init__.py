@@ -1,0 +1,1 @@
+"""Given jobs: place them in time, and check a placing."""
