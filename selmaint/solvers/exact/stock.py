@@ -5,7 +5,7 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from selmaint.solvers.exact.portfolio import portfolio
 from selmaint.solvers.exact.stages import solve_by_stages
-from selmaint.solvers.greedy import offer_quick_plan
+from selmaint.solvers.heuristics.greedy import offer_quick_plan
 from selmaint.solvers.incumbent import Incumbent
 
 FEW = 3

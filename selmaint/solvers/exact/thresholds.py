@@ -18,7 +18,7 @@ from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats
 from selmaint.solvers.exact.merging import bound_from
 from selmaint.solvers.exact.turns import Turns, persist
-from selmaint.solvers.greedy import offer_quick_plan
+from selmaint.solvers.heuristics.greedy import offer_quick_plan
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import loss_of_risk
 

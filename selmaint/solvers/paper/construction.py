@@ -6,7 +6,7 @@ from _selmaint.base.clock import Clock
 from _selmaint.base.structure import depths
 from selmaint.compiler.arrays import Flat
 from selmaint.model.life import Ints
-from selmaint.solvers.greedy import reviving_rows
+from selmaint.solvers.heuristics.greedy import reviving_rows
 from selmaint.solvers.incumbent import Incumbent
 
 

@@ -14,7 +14,7 @@ from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.arrays import Flat
 from selmaint.model.life import Floats, Ints
 from selmaint.solvers.exact.turns import Turns, spend
-from selmaint.solvers.greedy import offer_quick_plan
+from selmaint.solvers.heuristics.greedy import offer_quick_plan
 from selmaint.solvers.incumbent import Incumbent
 
 FEWEST = 6  # components freed in one step
