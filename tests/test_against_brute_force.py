@@ -12,7 +12,7 @@ from selmaint.compiler.lifting import lifted
 from selmaint.compiler.tree import DIAGRAM
 from selmaint.solvers.answer import result_of
 from selmaint.solvers.exact import portfolio, stages, thresholds
-from selmaint.solvers.exact.lanes import search_diagram
+from selmaint.solvers.exact.diagram_search import search_diagram
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.methods import prepared
 

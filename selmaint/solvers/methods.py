@@ -10,8 +10,8 @@ from selmaint.compiler.modules import tree_of
 from selmaint.compiler.tree import Tree
 from selmaint.model.checks import ProblemError, hint, number, positive, shown, whole
 from selmaint.model.problem import Problem
-from selmaint.solvers.exact.crews import solve_with_crews
-from selmaint.solvers.exact.stock import solve_within_limits
+from selmaint.solvers.exact.crew_search import solve_with_crews
+from selmaint.solvers.exact.lazy_limits import solve_within_limits
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.paper.branch_and_bound import branch_and_bound
 from selmaint.solvers.paper.construction import construction

@@ -12,11 +12,11 @@ from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.arrays import Flat
 from selmaint.scheduling.arc_flow import Undecided, packing
-from selmaint.solvers.exact.merging import has_wide_root, widen
-from selmaint.solvers.exact.turns import time_slice
+from selmaint.solvers.exact.frontier_merge import has_wide_root, widen
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.methods import Method
 from selmaint.solvers.risk import PERFECT, loss_of_risk, risk_of_hazard
+from selmaint.solvers.time_sharing import time_slice
 
 
 def risk_to_reach(target: float) -> float:

@@ -13,13 +13,13 @@ from selmaint.model.checks import ProblemError, label, number, whole
 from selmaint.model.problem import Problem
 from selmaint.model.result import Tradeoff
 from selmaint.solvers.answer import result_of
-from selmaint.solvers.exact.merging import bound_from
-from selmaint.solvers.exact.turns import time_slice
+from selmaint.solvers.exact.frontier_merge import bound_from
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.methods import MEMORY, auto, check_problem, cores, new_clock, prepared
 from selmaint.solvers.risk import PERFECT, loss_of_risk
 from selmaint.solvers.solve import first_incumbent, salvage
 from selmaint.solvers.target import steps_used
+from selmaint.solvers.time_sharing import time_slice
 
 # Unless asked for more, a curve holds this many components' worth of plans.
 MOST_CHOICES = 2_000_000

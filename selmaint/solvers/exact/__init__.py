@@ -1,1 +1,1 @@
-"""The method `auto`: the exact approaches, and the choice among them."""
+"""Approaches that end in a proof."""

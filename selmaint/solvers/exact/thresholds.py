@@ -16,11 +16,11 @@ from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats
-from selmaint.solvers.exact.merging import bound_from
-from selmaint.solvers.exact.turns import Turns, persist
+from selmaint.solvers.exact.frontier_merge import bound_from
 from selmaint.solvers.heuristics.greedy import offer_quick_plan
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import loss_of_risk
+from selmaint.solvers.time_sharing import Turns, persist
 
 MOST_CELLS = 100_000
 # The optimum lies above the bound by a small part of one component's share of the loss, and a pass

@@ -9,14 +9,14 @@ from selmaint.compiler.lifting import lifted
 from selmaint.compiler.tree import DIAGRAM, Tree
 from selmaint.model.checks import ProblemError
 from selmaint.model.expression import PARALLEL
-from selmaint.solvers.exact.lanes import search_diagram
-from selmaint.solvers.exact.merging import merge
+from selmaint.solvers.exact.diagram_search import search_diagram
+from selmaint.solvers.exact.frontier_merge import merge
 from selmaint.solvers.exact.scenarios import search_scenarios, widest_diagram
 from selmaint.solvers.exact.thresholds import hopeful_bound, thresholds
-from selmaint.solvers.exact.turns import Turns, persist
 from selmaint.solvers.heuristics.local_search import improve
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import gap_between
+from selmaint.solvers.time_sharing import Turns, persist
 
 COARSE = 200_000  # steps in one limit, up to which plain merges are the best there is
 

@@ -11,12 +11,12 @@ from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Crews, Flat
 from selmaint.model.life import Floats, Ints
 from selmaint.scheduling.arc_flow import FEW_JOBS, Undecided, packing
-from selmaint.solvers.exact.stages import Plans, choose, solve_by_stages
-from selmaint.solvers.exact.stock import solve_within_limits
-from selmaint.solvers.exact.turns import time_slice
+from selmaint.solvers.exact.lazy_limits import solve_within_limits
+from selmaint.solvers.exact.stage_program import Plans, choose, solve_by_stages
 from selmaint.solvers.heuristics.greedy import offer_packed, offer_quick_plan
 from selmaint.solvers.heuristics.local_search import linear_loss
 from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.time_sharing import time_slice
 
 
 def solve_with_crews(best: Incumbent, crews: Crews, clock: Clock, threads: int) -> None:

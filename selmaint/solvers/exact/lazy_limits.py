@@ -3,8 +3,8 @@
 import numpy as np
 
 from _selmaint.base.clock import Clock
-from selmaint.solvers.exact.portfolio import portfolio
-from selmaint.solvers.exact.stages import solve_by_stages
+from selmaint.solvers.auto import portfolio
+from selmaint.solvers.exact.stage_program import solve_by_stages
 from selmaint.solvers.heuristics.greedy import offer_quick_plan
 from selmaint.solvers.incumbent import Incumbent
 

@@ -18,9 +18,9 @@ from _selmaint.search.diagram_bounds import Bounds
 from _selmaint.search.diagram_expansion import Worker
 from selmaint.compiler.tree import Tree
 from selmaint.model.life import Floats
-from selmaint.solvers.exact.turns import Turns, persist, spend
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import UNDERFLOW, reliability_of
+from selmaint.solvers.time_sharing import Turns, persist, spend
 
 WORKERS = 4
 ROUND = 4e6

@@ -8,9 +8,9 @@ from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.arrays import Flat
 from selmaint.model.expression import PARALLEL
-from selmaint.solvers.exact.turns import Turns, patience, persist
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import UNDERFLOW, risk_of_loss
+from selmaint.solvers.time_sharing import Turns, patience, persist
 
 
 def has_wide_root(flat: Flat) -> bool:

@@ -13,7 +13,7 @@ from selmaint.engines.highs import Program
 from selmaint.model.expression import PARALLEL
 from selmaint.model.life import Floats, Ints
 from selmaint.scheduling.arc_flow import Shifts
-from selmaint.solvers.exact.merging import bound_from
+from selmaint.solvers.exact.frontier_merge import bound_from
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import loss_of_risk
 
