@@ -10,15 +10,15 @@ from .model.life import Exponential, Gamma, Lognormal, Normal, Weibull
 from .model.network import Network
 from .model.problem import Problem
 from .model.result import Evaluation, Explanation, Job, Result, Tradeoff
+from .planning.evaluate import evaluate
+from .planning.explain import explain
+from .planning.fleet import solve_fleet
+from .planning.solve import solve
+from .planning.tradeoff import tradeoff
 from .report.export import export, plot
 from .simulation.estimates import Simulation
 from .simulation.simulate import simulate
 from .simulation.tune import Tuning, tune
-from .solvers.evaluate import evaluate
-from .solvers.explain import explain
-from .solvers.fleet import solve_fleet
-from .solvers.solve import solve
-from .solvers.tradeoff import tradeoff
 
 __version__ = "0.1.0"
 

@@ -10,7 +10,7 @@ from selmaint import ProblemError, evaluate, explain, load, solve, tradeoff
 from selmaint.compiler.arrays import flatten
 from selmaint.compiler.lifting import lifted
 from selmaint.compiler.tree import DIAGRAM
-from selmaint.solvers.answer import result_of
+from selmaint.planning.results import result_of
 from selmaint.solvers.exact import portfolio, stages, thresholds
 from selmaint.solvers.exact.diagram_search import search_diagram
 from selmaint.solvers.incumbent import Incumbent

@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter
 
 from selmaint.io.work_order import titled
 from selmaint.model.result import Job, Plan, Tradeoff
+from selmaint.planning.explain import explain
 from selmaint.simulation.tune import Tuning
-from selmaint.solvers.explain import explain
 
 from .drawing import BLUE, FAINT, INK, RED, WIDTH, Picture, fill_of, literal, new_axes, text_width
 from .phrases import plain

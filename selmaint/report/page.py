@@ -15,10 +15,10 @@ from selmaint.model.checks import ProblemError
 from selmaint.model.problem import Problem
 from selmaint.model.result import Plan, Result
 from selmaint.model.units import convert
-from selmaint.solvers.evaluate import evaluate
-from selmaint.solvers.explain import explain
-from selmaint.solvers.solve import solve
-from selmaint.solvers.tradeoff import tradeoff
+from selmaint.planning.evaluate import evaluate
+from selmaint.planning.explain import explain
+from selmaint.planning.solve import solve
+from selmaint.planning.tradeoff import tradeoff
 
 from .charts import crew_chart, lanes_of, tradeoff_chart, worth_chart
 from .diagram import Diagram

@@ -4,7 +4,7 @@ import math
 
 from selmaint.model.problem import Problem
 from selmaint.model.result import Evaluation, Plan, Result
-from selmaint.solvers.evaluate import evaluate
+from selmaint.planning.evaluate import evaluate
 
 _STOPS = {
     "timeout": "The timeout was reached",

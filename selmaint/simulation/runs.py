@@ -22,10 +22,10 @@ from selmaint.model.checks import ProblemError, hint, shown
 from selmaint.model.life import Floats, Ints
 from selmaint.model.problem import Problem
 from selmaint.model.result import Plan
-from selmaint.solvers.evaluate import evaluate
+from selmaint.planning.evaluate import evaluate
+from selmaint.planning.solve import solve
+from selmaint.planning.workers import Pulse
 from selmaint.solvers.methods import MEMORY, METHODS, method_for
-from selmaint.solvers.solve import solve
-from selmaint.solvers.spread import Pulse
 
 from .laws import laws_of
 from .offers import Offers

@@ -12,7 +12,7 @@ from selmaint.model.checks import ProblemError, hint, number, positive, shown
 from selmaint.model.life import Floats
 from selmaint.model.problem import Problem
 from selmaint.model.result import html_table
-from selmaint.solvers.spread import spread
+from selmaint.planning.workers import spread
 
 from .estimates import Estimate, Simulation, half_width, linearised, ratios
 from .runs import Chooser

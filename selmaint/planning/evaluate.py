@@ -16,8 +16,8 @@ from selmaint.compiler.modules import tree_of
 from selmaint.model.checks import ProblemError, label, number, shown, whole
 from selmaint.model.problem import Problem
 from selmaint.model.result import Evaluation, Job, Plan
+from selmaint.planning.results import chances
 from selmaint.scheduling.arc_flow import packing
-from selmaint.solvers.answer import chances
 from selmaint.solvers.methods import check_problem
 
 _GRACE = 1 + 1e-12

@@ -14,8 +14,8 @@ from selmaint.compiler.arrays import Flat, flatten, requirement_error
 from selmaint.model.checks import ProblemError
 from selmaint.model.problem import Problem
 from selmaint.model.result import Result
+from selmaint.planning.results import result_of, stop_reason
 from selmaint.scheduling.arc_flow import Undecided, packing
-from selmaint.solvers.answer import result_of, stop_reason
 from selmaint.solvers.heuristics.greedy import offer_quick_plan, reviving_rows
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.methods import MEMORY, Method, auto, method_for, new_clock, prepared

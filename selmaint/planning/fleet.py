@@ -6,8 +6,8 @@ from functools import partial
 
 from selmaint.model.problem import Problem
 from selmaint.model.result import Result
-from selmaint.solvers.solve import solve
-from selmaint.solvers.spread import Pulse, spread
+from selmaint.planning.solve import solve
+from selmaint.planning.workers import Pulse, spread
 
 
 def solve_fleet(

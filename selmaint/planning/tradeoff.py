@@ -12,12 +12,12 @@ from selmaint.compiler.arrays import Flat, flatten
 from selmaint.model.checks import ProblemError, label, number, whole
 from selmaint.model.problem import Problem
 from selmaint.model.result import Tradeoff
-from selmaint.solvers.answer import result_of
+from selmaint.planning.results import result_of
+from selmaint.planning.solve import first_incumbent, salvage
 from selmaint.solvers.exact.frontier_merge import bound_from
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.methods import MEMORY, auto, check_problem, cores, new_clock, prepared
 from selmaint.solvers.risk import PERFECT, loss_of_risk
-from selmaint.solvers.solve import first_incumbent, salvage
 from selmaint.solvers.target import steps_used
 from selmaint.solvers.time_sharing import time_slice
 

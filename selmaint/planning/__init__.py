@@ -1,0 +1,1 @@
+"""The verbs: a Problem goes in, and a result comes out."""
