@@ -8,9 +8,10 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from selmaint import Problem
-from selmaint.compiler.arrays import Flat, flatten
+from selmaint.compiler.arrays import Flat
+from selmaint.compiler.flatten import flatten
 from selmaint.model.expression import PARALLEL, SERIES
-from selmaint.solvers.methods import prepared
+from selmaint.model.problem import resolved
 
 GAP = 1e-9
 
@@ -22,11 +23,11 @@ class Answer(NamedTuple):
 
 
 def _flat(problem: Problem) -> Flat:
-    return flatten(problem, prepared(problem, Clock()), Clock(), problem.minimize)
+    return flatten(problem, Clock())
 
 
 def _plan(problem: Problem, rows: Any) -> dict[str, str]:
-    choices = problem._choices
+    choices = resolved(problem).choices
     return {
         problem.components[choices.owner[row]].name: action for row in rows if (action := choices.offers[row].action)
     }

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 import selmaint
+from selmaint.model.problem import resolved
 
 from . import peer_models
 from .families import build
@@ -42,7 +43,7 @@ def measure(solver: str, case: str, limit: float) -> Run:
     if solver == "selmaint":
         times: list[float] = []
         while len(times) < 5 and sum(times) < 1:
-            problem._graph.compiled, started = None, time.perf_counter()
+            resolved(problem).graph.compiled, started = None, time.perf_counter()
             result = selmaint.solve(problem, timeout=limit)
             times.append(time.perf_counter() - started)
         answer = peer_models.Answer(

@@ -7,14 +7,14 @@ import pytest
 from _selmaint.base.clock import Clock
 from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint import ProblemError, evaluate, explain, load, solve, tradeoff
-from selmaint.compiler.arrays import flatten
+from selmaint.compiler.flatten import flatten
 from selmaint.compiler.lifting import lifted
 from selmaint.compiler.tree import DIAGRAM
 from selmaint.planning.results import result_of
-from selmaint.solvers.exact import portfolio, stages, thresholds
+from selmaint.solvers.auto import auto
+from selmaint.solvers.exact import stage_program, thresholds
 from selmaint.solvers.exact.diagram_search import search_diagram
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.methods import prepared
 
 from .oracle import Case, close, exact
 
@@ -148,13 +148,13 @@ def lifted_search(best, clock):
         tree = lifted(tree, min(tree.diagrams), clock)
     if tree.root_kind == DIAGRAM:
         return search_diagram(best, Frontiers(tree.kernel, best.flat.options, clock), tree, clock, 2)
-    return [portfolio.portfolio(best, clock, 1)]
+    return [auto(best, clock, 1)]
 
 
 APPROACHES = {
     "thresholds": thresholds.thresholds,
     "hopeful": thresholds.hopeful_bound,
-    "stages": lambda best, clock: [stages.solve_by_stages(best, clock)],
+    "stages": lambda best, clock: [stage_program.solve_by_stages(best, clock)],
     "lifted": lifted_search,
 }
 
@@ -165,7 +165,7 @@ def test_approaches_that_only_large_problems_reach(kind, approach):
     proofs = 0
     for case, problem, limits in cases(kind):
         clock = Clock()
-        best = Incumbent(flatten(problem, prepared(problem, clock), clock))
+        best = Incumbent(flatten(problem, clock))
         list(APPROACHES[approach](best, clock))
         result = result_of(problem, best, "auto", clock)
         _, fails = case.check(result, limits)

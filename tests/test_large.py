@@ -8,10 +8,9 @@ import pytest
 from _selmaint.base.clock import Clock
 from benchmarks.families import build
 from selmaint import Component, Problem, ProblemError, Weibull, evaluate, load, solve, tradeoff
-from selmaint.compiler.arrays import flatten
+from selmaint.compiler.flatten import flatten
 from selmaint.solvers.exact import scenarios
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.methods import prepared
 from selmaint.solvers.risk import reliability_of
 
 # Unreliabilities found by other programs.
@@ -156,7 +155,7 @@ def test_conditioning_on_hubs_agrees_with_the_search_over_the_diagram(seed, monk
         for part in source["components"]:
             part["replace_cost"] = r.randint(1, 9)
     problem, clock = load(source), Clock()
-    best = Incumbent(flatten(problem, prepared(problem, clock), clock))
+    best = Incumbent(flatten(problem, clock))
     monkeypatch.setattr(scenarios, "FEWEST_CHILDREN", 2)
     list(scenarios.search_scenarios(best, scenarios.widest_diagram(best.flat.tree), clock))
     monkeypatch.setattr(scenarios, "FEWEST_CHILDREN", 999)

@@ -14,7 +14,7 @@ from selmaint.examples import NAMES, example
 from selmaint.io.load import Reading, collector_paused, read
 from selmaint.io.problem_file import data_of
 from selmaint.model.checks import ProblemError
-from selmaint.model.problem import Problem
+from selmaint.model.problem import Problem, resolved
 
 from .console import tell
 
@@ -100,7 +100,7 @@ def reading_from(files: Sequence[str], flags: dict[str, Any]) -> Reading:
     if required or forbidden:
         parts = list(problem.components)
         for name in {*required, *forbidden}:
-            index = problem._number_of(name)
+            index = resolved(problem).number_of(name)
             parts[index] = replace(parts[index], require=required.get(name), forbid=name in forbidden)
         problem = problem.replace(components=parts)
     return replace(reading, problem=problem)

@@ -1,22 +1,16 @@
 """A problem as arrays: for each component its options, each with a hazard and whole-number uses."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from _selmaint.base.amounts import in_steps
-from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.evaluation.moves import Moves
-from selmaint.compiler.tree import Tree
-from selmaint.model.checks import ProblemError
-from selmaint.model.life import Floats, Ints
-from selmaint.model.problem import Problem
+from selmaint.model.arrays import Floats, Ints
 
-_UNUSED = np.zeros(0, np.intp), np.zeros(0)
+from .tree import Tree
 
 
 class Resource(NamedTuple):
@@ -117,57 +111,3 @@ class Flat:
             use, crews = use.copy(), crews._replace(span=steps)
             use[use[:, 0] > steps, 0] = max(limit[0], steps) + 1
         return replace(self, limit=limit, use=use, crews=crews)
-
-
-def flatten(problem: Problem, tree: Tree, clock: Clock, also: str | None = None) -> Flat:
-    """The resource `also` gets a column even if it has no limit."""
-    choices = problem._choices
-    limits = {also: math.inf, **problem.limits} if also else problem.limits
-    names = sorted(limits, key=lambda name: name != "time")
-    count, decided = len(choices.offers), choices.decided
-    if 8 * count * len(names) > max(clock.memory, 1e8):
-        raise ProblemError(f"{count:,} options under {len(names):,} limits need more than the memory limit")
-    use, limit, resources = np.zeros((count, len(names))), np.empty(len(names)), []
-    for column, name in enumerate(names):
-        rows, amounts = choices.columns.get(name, _UNUSED)
-        steps, counted, limit[column] = in_steps(amounts, limits[name])
-        use[:, column][rows] = counted
-        resources.append(Resource(name, steps))
-    hazard, source = problem._hazards, np.arange(count, dtype=np.intc)
-    start, owner, crews = choices.start, choices.owner, None
-    if problem.crews:
-        crews = Crews(problem.crews, limit[0], np.zeros(tree.leaves))
-        crews.required[owner[decided]] = use[decided, 0]
-    if len(decided):
-        committed = use[decided].sum(axis=0)
-        for column, name in enumerate(names):
-            room = limit[column] * (crews.number if crews and column == 0 else 1)
-            if committed[column] > room or use[decided, column].max() > limit[column]:
-                raise requirement_error(problem, name)
-        resources = [resource._replace(committed=steps) for resource, steps in zip(resources, committed)]
-        limit -= committed
-        use[decided] = 0
-        source = np.union1d(source[~np.isin(owner, owner[decided])], decided).astype(np.intc)
-        owner, hazard, use = owner[source], hazard[source], use[source]
-        start = np.searchsorted(owner, np.arange(tree.leaves + 1)).astype(np.intc)
-    flat = Flat(tree, start, owner, source, hazard, use, limit, tuple(resources), crews)
-    return flat.allowing(0, crews.span) if crews else flat
-
-
-def requirement_error(problem: Problem, resource: str) -> ProblemError:
-    choices = problem._choices
-    jobs = [
-        (
-            choices.offers[row].uses[resource],
-            f"{choices.offers[row].action} {problem.components[choices.owner[row]].name}",
-        )
-        for row in choices.decided.tolist()
-        if choices.offers[row].uses.get(resource)
-    ]
-    listed = ", ".join(f"{job} ({amount:g})" for amount, job in sorted(jobs, reverse=True)[:12])
-    room = f"the limit is {problem.limits.get(resource, math.inf):g}"
-    if problem.crews and resource == "time":
-        room += f" for each of {problem.crews} crews, who cannot split a job"
-    more = f" and {len(jobs) - 12} more" if len(jobs) > 12 else ""
-    total = sum(amount for amount, _ in jobs)
-    return ProblemError(f"the required actions do not fit: {listed}{more} need {resource} {total:g}, and {room}")

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from _selmaint.base.clock import Clock
 from _selmaint.diagrams.decision_diagram import Diagrams, Full
-from selmaint.compiler.tree import MOST_NODES, too_entangled
+from selmaint.model.arrays import Ints
 from selmaint.model.expression import SERIES
-from selmaint.model.life import Ints
+
+from .tree import MOST_NODES, too_entangled
 
 
 class Body(NamedTuple):

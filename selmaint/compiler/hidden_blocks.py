@@ -11,9 +11,10 @@ from functools import partial, reduce
 from _selmaint.base.clock import Clock
 from _selmaint.diagrams.decision_diagram import Diagrams, Full
 from _selmaint.diagrams.factoring import Polynomial
-from selmaint.compiler.tree import DIAGRAM, Gates
+from selmaint.model.arrays import Ints
 from selmaint.model.expression import PARALLEL, SERIES
-from selmaint.model.life import Ints
+
+from .tree import DIAGRAM, Gates
 
 MOST_ROWS = 300_000
 

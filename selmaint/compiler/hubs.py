@@ -12,10 +12,11 @@ from _selmaint.base.clock import Clock
 from _selmaint.diagrams.decision_diagram import Diagrams, Full
 from _selmaint.diagrams.factoring import Polynomial
 from _selmaint.evaluation.reliability import Evaluator
-from selmaint.compiler.hidden_blocks import MOST_ROWS, factors_of
-from selmaint.compiler.tree import DIAGRAM, Tree
+from selmaint.model.arrays import Ints
 from selmaint.model.expression import SERIES
-from selmaint.model.life import Ints
+
+from .hidden_blocks import MOST_ROWS, factors_of
+from .tree import DIAGRAM, Tree
 
 MOST_HUBS, LARGEST_FACTOR = 8, 8
 

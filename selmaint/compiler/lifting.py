@@ -1,9 +1,10 @@
 """Makes one vote or diagram the root, so that it can be searched instead of given a whole frontier."""
 
 from _selmaint.base.clock import Clock
-from selmaint.compiler.diagrams import Body, compile_diagram
-from selmaint.compiler.tree import DIAGRAM, Gates, Tree
 from selmaint.model.expression import PARALLEL
+
+from .diagrams import Body, compile_diagram
+from .tree import DIAGRAM, Gates, Tree
 
 
 def lifted(tree: Tree, gate: int, clock: Clock) -> Tree:

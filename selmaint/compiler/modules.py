@@ -9,12 +9,13 @@ from collections import defaultdict
 import numpy as np
 
 from _selmaint.base.clock import Clock
-from selmaint.compiler.diagrams import Body, compile_diagram
-from selmaint.compiler.hidden_blocks import add_diagram
-from selmaint.compiler.networks import PERFECT, add_network
-from selmaint.compiler.tree import DIAGRAM, Gates, Tree, vote_rows
 from selmaint.model.expression import PARALLEL, VOTE
 from selmaint.model.structure import Graph
+
+from .diagrams import Body, compile_diagram
+from .hidden_blocks import add_diagram
+from .networks import PERFECT, add_network
+from .tree import DIAGRAM, Gates, Tree, vote_rows
 
 _TOP = -1
 

@@ -10,9 +10,10 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from _selmaint.diagrams.connectivity import MOST_IN_PLAY, connectivity
 from _selmaint.diagrams.decision_diagram import Diagrams, Full
-from selmaint.compiler.tree import DIAGRAM, MOST_NODES, Gates, too_entangled
 from selmaint.model.expression import PARALLEL, SERIES
 from selmaint.model.structure import Wiring
+
+from .tree import DIAGRAM, MOST_NODES, Gates, too_entangled
 
 PERFECT = -1
 

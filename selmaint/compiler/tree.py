@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from _selmaint.base.structure import Structure, tidy
+from selmaint.model.arrays import Ints
 from selmaint.model.checks import ProblemError
 from selmaint.model.expression import VOTE
-from selmaint.model.life import Ints
 from selmaint.model.structure import Graph
 
 DIAGRAM = 3

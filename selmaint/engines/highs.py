@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from _selmaint.base.clock import Clock
-from selmaint.model.life import Floats
+from selmaint.model.arrays import Floats
 
 
 class Program:

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from selmaint.model.checks import ProblemError, hint, label, only_keys, positive, shown
-from selmaint.model.problem import Problem
+from selmaint.model.problem import Problem, resolved
 from selmaint.model.units import HOURS, convert, unit_named
 
 from .amounts import day, quantity, share
@@ -183,8 +183,8 @@ class _Loader:
         findings.warnings += absurdities(problem, mission and problem.mission)
         findings.warnings += odd_limits(problem, given.get("limits", {})) if kind == "table" else ()
         inputs = tuple(os.path.abspath(file.path) for file in self.inputs if file.path)
-        problem._set(warnings=tuple(dict.fromkeys(findings.warnings)), _inputs=inputs)
-        return problem
+        resolved(problem).inputs = inputs
+        return problem.replace(warnings=tuple(dict.fromkeys(findings.warnings))) if findings.warnings else problem
 
     def _check_arguments(self, kind: str, files: list[File]) -> None:
         if kind != "table" and (

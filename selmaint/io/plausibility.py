@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from selmaint.model.life import Exponential, Weibull
-from selmaint.model.problem import Problem
+from selmaint.model.problem import Problem, resolved
 
 from .findings import listed
 from .tables.money import Money, money_named
@@ -30,7 +30,10 @@ def odd_limits(problem: Problem, limits: Mapping[str, Any]) -> Iterator[str]:
         unit = problem.units.get(resource, "")
         in_thousands = resource == "cost" and (money_named(unit) or Money()).factor > 1
         if (in_thousands or unit in ("minute", "second")) and re.fullmatch(r"[0-9., ]+", str(limit)):
-            amounts, limit = problem._choices.columns.get(resource, (0, np.zeros(1)))[1], problem.limits[resource]
+            amounts, limit = (
+                resolved(problem).choices.columns.get(resource, (0, np.zeros(1)))[1],
+                problem.limits[resource],
+            )
             if limit > MOST_OVER * amounts.sum() if in_thousands else 0 < limit < amounts.min():
                 yield (
                     f"The limit on {resource} was taken as {limit:g} {unit}{'s' * (not in_thousands)}; "

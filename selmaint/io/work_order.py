@@ -1,10 +1,12 @@
 """Work orders: a plan as rows to hand out, and an edited one read back."""
 
+from itertools import islice
 from typing import Any
 
 from selmaint.model.checks import ProblemError, number, whole
-from selmaint.model.problem import Problem
-from selmaint.model.result import Job, Plan
+from selmaint.model.component import offer_number, offers_of
+from selmaint.model.problem import Problem, resolved
+from selmaint.model.result import Job, Plan, jobs_of
 from selmaint.model.units import UNITS, convert
 
 from .files import Source, about, decoded, opened, parsed
@@ -25,11 +27,11 @@ def titled(resource: str, problem: Problem, title: str | None = None) -> str:
     return (title or resource[:1].upper() + resource[1:].replace("_", " ")) + (f" ({unit})" if unit else "")
 
 
-def in_order_of_work(plan: Plan) -> list[Job]:
-    return sorted(plan.actions, key=lambda job: (job.crew or 0, job.start or 0))
+def in_order_of_work(plan: Plan, most: int | None = None) -> list[Job]:
+    return sorted(islice(jobs_of(plan), most), key=lambda job: (job.crew or 0, job.start or 0))
 
 
-def work_order_rows(plan: Plan) -> list[list[Any]]:
+def work_order_rows(plan: Plan, most: int | None = None) -> list[list[Any]]:
     """The header, then a row for each job, with the notes of its component."""
     problem = plan.problem
     notes = list(dict.fromkeys(key for part in problem.components for key in part.notes))
@@ -41,8 +43,8 @@ def work_order_rows(plan: Plan) -> list[list[Any]]:
     own = [titled(name, problem) for name in resources] + notes
     ours = ("component", "action", "crew", "start")
     rows: list[list[Any]] = [header + [f"Own {title}" if split_header(title)[0] in ours else title for title in own]]
-    for job in in_order_of_work(plan):
-        part = problem.components[problem._index[job.component]]
+    for job in in_order_of_work(plan, most):
+        part = problem.components[resolved(problem).index[job.component]]
         end = None if job.start is None else float(f"{job.start + job.uses.get('time', 0):.15g}")
         row = [job.component, job.action, *([job.crew, job.start, end] if problem.crews else [])]
         row += [job.uses.get(name) for name in resources] + [part.notes.get(key) for key in notes]
@@ -125,16 +127,16 @@ def _jobs_in(sheet: Sheet, problem: Problem, noun: str = "row") -> list[Job]:
 def _job(cells: dict[str, Any], problem: Problem, mark: str, unit: str) -> Job | None:
     """None if the action was cleared."""
     action, name = text_of(cells.get("action")), text_of(cells.get("component"))
-    if not action or (is_blank(action) and name not in problem._index):
+    if not action or (is_blank(action) and name not in resolved(problem).index):
         return None
-    part = problem.components[problem._number_of(name)]
-    offers = part._offers(part.working)
+    part = problem.components[resolved(problem).number_of(name)]
+    offers = offers_of(part, part.working)
     names = [str(offer.action) for offer in offers[1:]]
     action = action if action in names else next((own for own in names if own.lower() == action.lower()), action)
     if action not in names and is_blank(action):
         return None
     try:
-        offer = offers[part._offer_number(action, part.working)]
+        offer = offers[offer_number(part, action, part.working)]
     except ProblemError as error:
         raise ProblemError(f"component {name!r}: {error}") from None
     if not problem.crews or is_blank(cells.get("crew")) or is_blank(cells.get("start")):

@@ -7,9 +7,10 @@ from operator import itemgetter
 
 import numpy as np
 
+from .arrays import Floats, Ints
 from .checks import ProblemError
-from .component import Component, Offer
-from .life import Floats, Foreign, Ints, Life, stacked
+from .component import Component, Offer, offer_number, offers_of, own_hazard
+from .life import Life, hazard_of, is_known_at, law_key, stacked
 
 
 class Choices:
@@ -24,10 +25,10 @@ class Choices:
         counts = []
         laws = defaultdict(list)
         for index, part in enumerate(components):
-            offers = part._offers(part.working)
+            offers = offers_of(part, part.working)
             self.offers += offers
             counts.append(len(offers))
-            laws[part._law_key()].append(index)
+            laws[law_key(part.life)].append(index)
         self.counts = np.array(counts, np.intc)
         self.start = np.concatenate([[0], np.cumsum(self.counts)]).astype(np.intc)
         self.owner = np.repeat(np.arange(len(components), dtype=np.intc), self.counts)
@@ -50,7 +51,7 @@ class Choices:
                 np.repeat(self.start[members] + counts - np.cumsum(counts), counts) + np.arange(counts.sum())
             ).astype(np.intc)
         if parts[0].life is None:
-            self.own_hazard[rows] = np.repeat([part._own_hazard() for part in parts], counts)
+            self.own_hazard[rows] = np.repeat([own_hazard(part) for part in parts], counts)
         else:
             self.laws.append((stacked([part.life for part in parts], counts), rows))
 
@@ -67,7 +68,7 @@ class Choices:
     def _decided(self) -> Ints:
         """The one row of each component whose work is required or forbidden."""
         rows = [
-            self.start[index] + (part._offer_number(part.require, part.working) if part.require else 0)
+            self.start[index] + (offer_number(part, part.require, part.working) if part.require else 0)
             for index, part in enumerate(self.components)
             if part.require or part.forbid
         ]
@@ -78,14 +79,14 @@ class Choices:
         hazard = self.own_hazard.copy()
         with np.errstate(all="ignore"):
             for life, rows in self.laws:
-                hazard[rows] = life._hazard(self.age[rows], mission or 0)
+                hazard[rows] = hazard_of(life, self.age[rows], mission or 0)
             hazard = np.where(self.hazard_factor == 0, 0, hazard * self.hazard_factor)
         hazard = np.where(np.isnan(self.stated), hazard, self.stated)
         if np.isnan(hazard).any():
             row = int(np.isnan(hazard).argmax())
             name = self.components[self.owner[row]].name
             life, age = self.components[self.owner[row]].life, self.age[row]
-            if isinstance(life, Foreign) and not np.all(life._knows(np.array([end := age + (mission or 0)]))):
+            if life and not is_known_at(life, end := age + (mission or 0)):
                 raise ProblemError(
                     f"component {name!r}: its fitted life says nothing about the age {end:g}, which the mission "
                     "reaches; fit a law such as the Weibull"

@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from .checks import EMPTY, Frozen, ProblemError, amounts, flag, hint, label, number, shown
-from .life import Foreign, as_life
+from .life import as_life
+from .pickles import pickled_by_arguments
 from .units import is_span
 
 Uses = Mapping[str, float]
@@ -23,6 +24,7 @@ def _stated_hazard(reliability: float | None, unreliability: float | None = None
     return math.nan
 
 
+@pickled_by_arguments
 @dataclass(frozen=True, slots=True)
 class Action:
     """Maintenance that leaves a part working. `uses` has an amount for each resource, or is a time.
@@ -72,6 +74,7 @@ LEFT_WORKING = Offer(None, EMPTY)
 LEFT_FAILED = Offer(None, EMPTY, stated_hazard=math.inf)
 
 
+@pickled_by_arguments
 @dataclass(frozen=True, slots=True)
 class Component:
     """A part with a `life`, or else a stated `reliability` (or `unreliability`) over the mission.
@@ -135,7 +138,7 @@ class Component:
                 raise ProblemError(f"actions must be a list of Action, not {shown(self.actions)}")
             _set(self, "actions", tuple(self.actions))
             for working in (True, False):
-                names = [offer.action for offer in self._offers(working)]
+                names = [offer.action for offer in offers_of(self, working)]
                 if len(set(names)) < len(names):
                     twice = next(name for i, name in enumerate(names) if name in names[:i])
                     raise ProblemError(f"the action {twice!r} is defined twice")
@@ -143,36 +146,35 @@ class Component:
         if self.require is not None:
             if self.forbid:
                 raise ProblemError(f"work on it is forbidden, yet {shown(self.require)} is required")
-            self._offer_number(label(self.require, "require"), self.working)
+            offer_number(self, label(self.require, "require"), self.working)
 
-    def _offers(self, working: bool) -> list[Offer]:
-        """Everything open to the part in that state, leaving it alone first."""
-        offers = [LEFT_WORKING if working else LEFT_FAILED]
-        replace = self.replace
-        if not working:
-            if self.repair:
-                offers.append(_offer(("repair", self.repair, 1, 1, math.nan)))
-            if self.replace_failed:
-                replace = Frozen({**(replace or EMPTY), **self.replace_failed})
-        if replace:
-            offers.append(_offer(("replace", replace, 0, 1, math.nan)))
-        for a in self.actions:
-            if a.when != ("failed" if working else "working"):
-                offers.append(Offer(a.name, a.uses, a.age_factor, a.hazard_factor, _stated_hazard(a.reliability)))
-        return offers
 
-    def _offer_number(self, action: str, working: bool) -> int:
-        names = [str(offer.action) for offer in self._offers(working)[1:]]
-        if action not in names:
-            state = "working" if working else "failed"
-            others = hint(action, names) or (f"; it has {', '.join(names[:9])}" if names else "")
-            raise ProblemError(f"{shown(action)} is not one of its actions while it is {state}{others}")
-        return 1 + names.index(action)
+def offers_of(part: Component, working: bool) -> list[Offer]:
+    """Everything open to the part in that state, leaving it alone first."""
+    offers = [LEFT_WORKING if working else LEFT_FAILED]
+    replace = part.replace
+    if not working:
+        if part.repair:
+            offers.append(_offer(("repair", part.repair, 1, 1, math.nan)))
+        if part.replace_failed:
+            replace = Frozen({**(replace or EMPTY), **part.replace_failed})
+    if replace:
+        offers.append(_offer(("replace", replace, 0, 1, math.nan)))
+    for a in part.actions:
+        if a.when != ("failed" if working else "working"):
+            offers.append(Offer(a.name, a.uses, a.age_factor, a.hazard_factor, _stated_hazard(a.reliability)))
+    return offers
 
-    def _own_hazard(self) -> float:
-        """The hazard over a mission of a part that has no life law, else NaN."""
-        return _stated_hazard(self.reliability, self.unreliability)
 
-    def _law_key(self) -> object:
-        """Equal for parts whose hazards can be computed together."""
-        return id(self.life.model) if type(self.life) is Foreign else type(self.life)
+def offer_number(part: Component, action: str, working: bool) -> int:
+    names = [str(offer.action) for offer in offers_of(part, working)[1:]]
+    if action not in names:
+        state = "working" if working else "failed"
+        others = hint(action, names) or (f"; it has {', '.join(names[:9])}" if names else "")
+        raise ProblemError(f"{shown(action)} is not one of its actions while it is {state}{others}")
+    return 1 + names.index(action)
+
+
+def own_hazard(part: Component) -> float:
+    """The hazard over a mission of a part that has no life law, else NaN."""
+    return _stated_hazard(part.reliability, part.unreliability)

@@ -6,12 +6,11 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .arrays import Floats, Ints
 from .checks import LARGEST, ProblemError, number, positive, shown
+from .pickles import pickled_by_arguments
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intc]
 CLIPPED_HAZARD = 80  # lifelines holds a survival at 1e-35, which is a hazard of 80.6
 
 
@@ -43,6 +42,7 @@ def _signed(value: Any, what: str) -> float:
     return number(value, what, -LARGEST)
 
 
+@pickled_by_arguments
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Weibull(Life):
     """Survives to age t with chance exp(-((t - location) / scale) ** shape)."""
@@ -68,6 +68,7 @@ class Weibull(Life):
         return np.where((self.shape == 1) | (exposed == 0), exposed / self.scale, hazard)
 
 
+@pickled_by_arguments
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Exponential(Life):
     """Does not age: fails once in `mtbf`, on average."""
@@ -84,6 +85,7 @@ class Exponential(Life):
         return np.full_like(age, length) / self.mtbf
 
 
+@pickled_by_arguments
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Lognormal(Life):
     """The natural log of the life is normal, with mean `mu` and standard deviation `sigma`."""
@@ -100,6 +102,7 @@ class Lognormal(Life):
         return -log_ndtr((self.mu - np.log(age)) / self.sigma)
 
 
+@pickled_by_arguments
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Normal(Life):
     """The life is normal with mean `mu` and standard deviation `sigma`, given that it is positive."""
@@ -116,6 +119,7 @@ class Normal(Life):
         return -log_ndtr((self.mu - age) / self.sigma)
 
 
+@pickled_by_arguments
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Gamma(Life):
     """A gamma life, whose mean is `shape` times `scale`."""
@@ -144,6 +148,7 @@ class Gamma(Life):
 LAWS: dict[str, Any] = {law.__name__.lower(): law for law in (Weibull, Exponential, Lognormal, Normal, Gamma)}
 
 
+@pickled_by_arguments
 @dataclass(frozen=True, slots=True)
 class Foreign(Life):
     """Another library's model, asked only for its survival or cumulative hazard."""
@@ -220,6 +225,26 @@ def as_life(model: Any) -> Life:
             f"nor a fitted model of one life from reliability, surpyval or lifelines ({error})"
         ) from error
     return life
+
+
+def hazard_of(life: Life, age: Floats, length: Any) -> Floats:
+    """-ln of the chance of lasting `length` more. NaN at an age that the law rules out, or says nothing about."""
+    with np.errstate(all="ignore"):
+        return life._hazard(age, length)
+
+
+def cumulative_hazard(life: Life, age: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return life._cumulative(age)
+
+
+def is_known_at(life: Life, age: float) -> bool:
+    return not isinstance(life, Foreign) or bool(np.all(life._knows(np.array([age]))))
+
+
+def law_key(life: Life | None) -> object:
+    """Equal for lives whose hazards can be computed together."""
+    return id(life.model) if type(life) is Foreign else type(life)
 
 
 def stacked(lives: Sequence[Any], repeats: Ints) -> Life:

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from .checks import ProblemError, flag, hint, label, shown
+from .pickles import pickled_by_arguments
 
 
 def _node(value: Any, what: str) -> str:
@@ -20,6 +21,7 @@ def _link_name(value: Any) -> Any:
     return None if type(value).__name__ == "NAType" else value
 
 
+@pickled_by_arguments
 @dataclass(frozen=True, slots=True)
 class Network:
     """Each link is (node, node, name of the component or block it fails with), or two nodes if it never fails.
@@ -44,7 +46,7 @@ class Network:
             links.append((*(_node(end, f"a node of link {place}") for end in link[:2]), *name))
         object.__setattr__(self, "links", tuple(links))
         object.__setattr__(self, "directed", flag(self.directed, "directed"))
-        nodes = self._nodes()
+        nodes = nodes_of(self)
         for end in ("source", "target"):
             node = _node(getattr(self, end), end)
             if node not in nodes:
@@ -77,9 +79,6 @@ class Network:
         ends = (names.get(str(end), str(end)) for end in (source, target))
         return cls(next(ends), next(ends), links, directed=graph.is_directed())
 
-    def _nodes(self) -> dict[str, None]:
-        return dict.fromkeys(node for link in self.links for node in link[:2])
-
     def _connected(self) -> bool:
         ahead = defaultdict(list)
         for a, b, *_ in self.links:
@@ -90,3 +89,7 @@ class Network:
         for node in reached:
             reached += ahead.pop(node, ())
         return self.target in reached
+
+
+def nodes_of(network: Network) -> dict[str, None]:
+    return dict.fromkeys(node for link in network.links for node in link[:2])

@@ -9,16 +9,37 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any
 
+from .arrays import Floats
 from .checks import Frozen, ProblemError, amounts, hint, label, number, only_keys, positive, shown, whole
 from .choices import Choices
 from .component import Component
-from .life import Floats
 from .network import Network
+from .pickles import arguments_of, rebuilt
 from .structure import Graph
 from .units import HOURS, in_unit, is_span, unit_named
 
 MOST_COMPONENTS = 1_000_000
 MOST_CREWS = 1_000_000
+
+
+class Resolved:
+    """What a problem works out from its arguments, once. The other rooms get it from `resolved`."""
+
+    index: dict[str, int]  # each component's number
+    graph: Graph
+    choices: Choices
+    hazards: Floats  # of each of the choices, over the mission
+    resources: dict[str, None]
+    inputs: tuple[str, ...] = ()  # the files it was read from, which no output may replace
+
+    def number_of(self, name: object) -> int:
+        if name not in self.index:
+            raise ProblemError(f"there is no component {shown(name)}{hint(name, self.index)}")
+        return self.index[str(name)]
+
+    def check_used(self, resource: str, what: str) -> None:
+        if resource not in self.resources:
+            raise ProblemError(f"{what}: no action uses that resource{hint(resource, self.resources)}")
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,17 +66,20 @@ class Problem:
     warnings: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        self._inputs: tuple[str, ...]  # the files it was read from, which no output may replace
-        self._index: dict[str, int]
-        self._graph: Graph
-        self._choices: Choices
-        self._hazards: Floats  # of each of the choices, over the mission
-        self._resources: dict[str, None]
-        self._set(_inputs=())
+        self._resolved: Resolved
+        self._set(_resolved=Resolved())
         self._take_components()
         self._take_structure()
         self._take_settings()
-        self._set(_hazards=self._choices.hazards(self.mission))
+        self._resolved.hazards = self._resolved.choices.hazards(self.mission)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return rebuilt, (Problem, arguments_of(self)), {"_inputs": self._resolved.inputs}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "components" in state:  # from release 0.1, which stored every attribute
+            Problem.__init__(self, **{field.name: state[field.name] for field in fields(self) if field.name in state})
+        self._resolved.inputs = state["_inputs"]
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.components)} components, mission {self.mission}, limits {dict(self.limits)}>"
@@ -63,21 +87,17 @@ class Problem:
     def replace(self, **changes: Any) -> "Problem":
         """A copy with other values for some of the constructor's arguments."""
         only_keys(changes, [field.name for field in fields(self)], "replace()")
-        changed = copy.copy(self)
-        changed._set(**changes)
+        changed = object.__new__(Problem)
+        own, before = copy.copy(self._resolved), self._resolved
+        changed._set(**self.__dict__ | changes | {"_resolved": own})
         if "components" in changes:
             changed._take_components()
-        if "structure" in changes or "blocks" in changes or not _same(changed._index, self._index):
+        if "structure" in changes or "blocks" in changes or not _same(own.index, before.index):
             changed._take_structure()
         changed._take_settings()
         if "components" in changes or "mission" in changes:
-            changed._set(_hazards=changed._choices.hazards(changed.mission))
+            own.hazards = own.choices.hazards(changed.mission)
         return changed
-
-    def _number_of(self, name: object) -> int:
-        if name not in self._index:
-            raise ProblemError(f"there is no component {shown(name)}{hint(name, self._index)}")
-        return self._index[str(name)]
 
     def _set(self, **values: Any) -> None:
         self.__dict__.update(values)
@@ -97,7 +117,8 @@ class Problem:
         if not set(map(type, map(attrgetter("age"), parts))) <= {int, float}:
             parts = tuple(map(self._with_plain_age, parts))
         resources = dict.fromkeys(chain.from_iterable(_uses_of(parts)))
-        self._set(components=parts, _index=index, _resources=resources, _choices=Choices(parts))
+        self._set(components=parts)
+        self._resolved.index, self._resolved.resources, self._resolved.choices = index, resources, Choices(parts)
 
     def _with_plain_age(self, part: Component) -> Component:
         if not is_span(part.age):
@@ -112,13 +133,13 @@ class Problem:
             if not isinstance(block, str | Network):
                 advice = "; use Network.from_networkx(graph, source, target)" if hasattr(block, "edges") else ""
                 raise ProblemError(f"block {name!r} must be an expression or a network, not {shown(block)}{advice}")
-        graph = Graph(self._index, label(self.structure, "structure"), self.blocks)
-        self._set(blocks=Frozen(self.blocks), _graph=graph)
+        self._resolved.graph = Graph(self._resolved.index, label(self.structure, "structure"), self.blocks)
+        self._set(blocks=Frozen(self.blocks))
 
     def _take_settings(self) -> None:
         if is_span(self.mission):
             self._set(mission=in_unit(self.mission, "age", self.units, "mission"))
-        if self.mission is not None or self._choices.laws:
+        if self.mission is not None or self._resolved.choices.laws:
             self._set(mission=positive(self.mission, "mission"))
         if not isinstance(self.limits, Mapping):
             raise ProblemError(
@@ -126,11 +147,11 @@ class Problem:
             )
         self._set(limits=amounts(self.limits, "the limit on "))
         for resource in self.limits:
-            self._check_used(resource, f"the limit on {resource!r}")
+            self._resolved.check_used(resource, f"the limit on {resource!r}")
         if (self.minimize is None) != (self.target is None):
             raise ProblemError("minimize and target go together: the resource to save, and the reliability to reach")
         if self.minimize is not None:
-            self._check_used(label(self.minimize, "minimize"), f"minimize {self.minimize!r}")
+            self._resolved.check_used(label(self.minimize, "minimize"), f"minimize {self.minimize!r}")
             self._set(target=number(self.target, "target", 0, 1))
         if self.crews is not None:
             self._set(crews=whole(self.crews, "crews", 1, MOST_CREWS))
@@ -143,15 +164,11 @@ class Problem:
         if self.units.get("time", "hour") not in HOURS:
             raise ProblemError(f"units.time must be a unit of time, not {self.units['time']!r}")
 
-    def _check_used(self, resource: str, what: str) -> None:
-        if resource not in self._resources:
-            raise ProblemError(f"{what}: no action uses that resource{hint(resource, self._resources)}")
-
     def _check_spelling(self) -> None:
         """A misspelt resource would be an unlimited one, and so make its action free."""
         named = dict.fromkeys(["time", "cost", *self.limits, self.minimize or "time"])
         spellings = {spelling: name for name in named for spelling in _shortened(name.lower())}
-        for resource in self._resources:
+        for resource in self._resolved.resources:
             if resource in named:
                 continue
             lower = resource.lower()
@@ -166,6 +183,15 @@ class Problem:
                     f"component {part!r} uses a resource {resource!r}; did you mean {meant!r}? "
                     "If it is a resource of its own, give it a limit"
                 )
+
+
+def resolved(problem: Problem) -> Resolved:
+    return problem._resolved
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise ProblemError(f"expected a Problem, not {shown(problem)}; selmaint.load reads one from a file or a table")
 
 
 def _uses_of(parts: Sequence[Component]) -> Iterator[Mapping[str, float]]:

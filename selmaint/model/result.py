@@ -5,17 +5,22 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
-from .checks import Frozen
-from .component import Offer
-from .life import Ints
-from .problem import Problem
+import numpy as np
 
+from .arrays import Ints
+from .checks import Frozen, ProblemError, label
+from .component import Offer, offer_number
+from .pickles import arguments_of, pickled_by_arguments
+from .problem import Problem, resolved
+
+P = TypeVar("P", bound="Plan")
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Stop = Literal["timeout", "interrupt", "memory"]
 
 
+@pickled_by_arguments
 @dataclass(frozen=True, slots=True)
 class Job:
     """One action of a plan. With crews, it has its `crew` (from 1) and its `start` within the break."""
@@ -51,19 +56,22 @@ class Plan:
 
     @cached_property
     def actions(self) -> tuple[Job, ...]:
-        return tuple(Job(name, str(offer.action), offer.uses, *when) for name, offer, when in self._work())
+        return tuple(jobs_of(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return restored_plan, (type(self), arguments_of(self), [(n, o.action, when) for n, o, when in self._work()])
 
     def _work(self) -> Iterator[tuple[str, Offer, Any]]:
         """Each job's component and offer, and its (crew, start) if it has them."""
-        choices, parts = self.problem._choices, self.problem.components
+        choices, parts = resolved(self.problem).choices, self.problem.components
         for row, owner in zip(self._rows.tolist(), choices.owner[self._rows].tolist()):
             yield parts[owner].name, choices.offers[row], self._schedule.get(row, ())
 
     @cached_property
     def used(self) -> Mapping[str, float]:
         """The plan's total of each resource."""
-        found: dict[str, list[float]] = {name: [] for name in (*self.problem._resources, *self.problem.limits)}
-        offers = self.problem._choices.offers
+        found: dict[str, list[float]] = {name: [] for name in (*resolved(self.problem).resources, *self.problem.limits)}
+        offers = resolved(self.problem).choices.offers
         for row in self._rows.tolist():
             for resource, amount in offers[row].uses.items():
                 found[resource].append(amount)
@@ -97,6 +105,36 @@ class Plan:
         ]
         warnings = "".join(f"<p>Warning: {escape(warning)}</p>" for warning in self.problem.warnings)
         return html_table(self._headline(), ["component", "action", *resources, *when], rows) + warnings
+
+
+def plan_of(kind: type[P], rows: Ints, schedule: Mapping[int, Any], **facts: Any) -> P:
+    """`rows` are those of the problem's choices, one for each job. `schedule` has the (crew, start) of some."""
+    return kind(_rows=rows, _schedule=schedule, **facts)
+
+
+def restored_plan(kind: type[P], facts: dict[str, Any], jobs: list[tuple[str, str, Any]]) -> P:
+    """Pickles name this function, so it may not move."""
+    rows = [row_of(facts["problem"], name, action) for name, action, _ in jobs]
+    return plan_of(kind, np.array(rows, np.intc), {row: job[2] for row, job in zip(rows, jobs) if job[2]}, **facts)
+
+
+def row_of(problem: Problem, name: str, action: str) -> int:
+    index = resolved(problem).number_of(name)
+    part = problem.components[index]
+    try:
+        return int(resolved(problem).choices.start[index]) + offer_number(
+            part, label(action, "the action"), part.working
+        )
+    except ProblemError as error:
+        raise ProblemError(f"component {name!r}: {error}") from None
+
+
+def rows_of(plan: Plan) -> Ints:
+    return plan._rows
+
+
+def jobs_of(plan: Plan) -> Iterator[Job]:
+    return (Job(name, str(offer.action), offer.uses, *when) for name, offer, when in plan._work())
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

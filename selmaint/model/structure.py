@@ -7,7 +7,7 @@ import numpy as np
 
 from .checks import ProblemError, hint
 from .expression import NETWORK, Expression
-from .network import Network
+from .network import Network, nodes_of
 
 
 class Wiring(NamedTuple):
@@ -46,9 +46,6 @@ class Graph:
             more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
             subject = "component {} is" if len(missing) == 1 else "components {} are"
             raise ProblemError(subject.format(", ".join(missing[:5]) + more) + " missing from the structure")
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "compiled": None}
 
     def children(self, node: int) -> list[int]:
         gate = node - self.leaves
@@ -102,7 +99,7 @@ class Graph:
                 links.append((a, b, self._node(part[0]) if part else -1))
             except ProblemError as error:
                 raise ProblemError(f"block {name!r}, link {place}: {error}") from None
-        nodes = {node: self._nodes[node] for node in network._nodes() if node in self._nodes}
+        nodes = {node: self._nodes[node] for node in nodes_of(network) if node in self._nodes}
         gate = self._gate(NETWORK, 0, [part for *_, part in links if part >= 0] + list(nodes.values()))
         self.wiring[gate] = Wiring(network.source, network.target, network.directed, links, nodes)
         return gate

@@ -14,11 +14,12 @@ from _selmaint.evaluation.reliability import Evaluator
 from selmaint.compiler.arrays import Crews
 from selmaint.compiler.modules import tree_of
 from selmaint.model.checks import ProblemError, label, number, shown, whole
-from selmaint.model.problem import Problem
-from selmaint.model.result import Evaluation, Job, Plan
-from selmaint.planning.results import chances
+from selmaint.model.component import offer_number
+from selmaint.model.problem import Problem, check_problem, resolved
+from selmaint.model.result import Evaluation, Job, Plan, plan_of
 from selmaint.scheduling.arc_flow import packing
-from selmaint.solvers.methods import check_problem
+
+from .results import chances
 
 _GRACE = 1 + 1e-12
 
@@ -26,25 +27,25 @@ _GRACE = 1 + 1e-12
 def evaluate(problem: Problem, plan: Any = ()) -> Evaluation:
     """`plan` is {component: action}, a list of jobs, or a result. Without one: the system as it stands."""
     check_problem(problem)
-    choices = problem._choices
+    choices = resolved(problem).choices
     rows: dict[int, int] = {}
     schedule = {}
     for name, action, crew, start in _jobs(plan):
-        index = problem._number_of(label(name, "a job's component"))
+        index = resolved(problem).number_of(label(name, "a job's component"))
         part = problem.components[index]
         try:
             if index in rows:
                 raise ProblemError("the plan gives it two actions")
-            rows[index] = int(choices.start[index]) + part._offer_number(label(action, "the action"), part.working)
+            rows[index] = int(choices.start[index]) + offer_number(part, label(action, "the action"), part.working)
             if problem.crews and crew is not None and start is not None:
                 schedule[rows[index]] = whole(crew, "crew"), number(start, "start")
         except ProblemError as error:
             raise ProblemError(f"component {name!r}: {error}") from None
     picks = choices.start[:-1].copy()
     picks[list(rows)] = list(rows.values())
-    found = chances(*Evaluator(tree_of(problem._graph, Clock()).kernel).logs(problem._hazards[picks]))
+    found = chances(*Evaluator(tree_of(resolved(problem).graph, Clock()).kernel).logs(resolved(problem).hazards[picks]))
     acting = np.array(sorted(rows.values()), np.intc)
-    scored = Evaluation(problem=problem, _rows=acting, _schedule=schedule, violations=(), **found)
+    scored = plan_of(Evaluation, acting, schedule, problem=problem, violations=(), **found)
     return replace(scored, violations=tuple(_violations(scored)))
 
 
@@ -74,7 +75,7 @@ def _violations(plan: Evaluation) -> Iterator[str]:
         elif plan.used[resource] > limit * _GRACE:
             yield f"it uses {resource} {plan.used[resource]:.10g}, and the limit is {limit:.10g}"
     done = {job.component: job.action for job in plan.actions}
-    for index in problem._choices.owner[problem._choices.decided].tolist():
+    for index in resolved(problem).choices.owner[resolved(problem).choices.decided].tolist():
         part = problem.components[index]
         if done.get(part.name) != part.require:
             yield f"{part.require} {part.name} is required" if part.require else f"work on {part.name} is forbidden"

@@ -6,16 +6,17 @@ from _selmaint.base.clock import Clock
 from _selmaint.evaluation.reliability import Evaluator
 from selmaint.compiler.modules import tree_of
 from selmaint.model.checks import Frozen
-from selmaint.model.result import Explanation, Job, Plan
+from selmaint.model.problem import resolved
+from selmaint.model.result import Explanation, Job, Plan, rows_of
 
 
 def explain(plan: Plan) -> Explanation:
     """Reliability is linear in each component's, so every figure is an importance times a difference."""
-    problem, choices = plan.problem, plan.problem._choices
-    hazard, idle = problem._hazards, choices.start[:-1]
-    picks, acting = idle.copy(), choices.owner[plan._rows]
-    picks[acting] = plan._rows
-    importance = np.exp(Evaluator(tree_of(problem._graph, Clock()).kernel).log_importance(hazard[picks]))
+    problem, choices = plan.problem, resolved(plan.problem).choices
+    hazard, idle = resolved(problem).hazards, choices.start[:-1]
+    picks, acting = idle.copy(), choices.owner[rows_of(plan)]
+    picks[acting] = rows_of(plan)
+    importance = np.exp(Evaluator(tree_of(resolved(problem).graph, Clock()).kernel).log_importance(hazard[picks]))
     fails = -np.expm1(-hazard)
     gain = importance[choices.owner] * (fails[picks][choices.owner] - fails)
     names = [part.name for part in problem.components]

@@ -6,8 +6,9 @@ from functools import partial
 
 from selmaint.model.problem import Problem
 from selmaint.model.result import Result
-from selmaint.planning.solve import solve
-from selmaint.planning.workers import Pulse, spread
+
+from .solve import solve
+from .workers import Pulse, spread
 
 
 def solve_fleet(

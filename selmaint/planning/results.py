@@ -8,9 +8,9 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Flat
-from selmaint.model.life import Ints
-from selmaint.model.problem import Problem
-from selmaint.model.result import Result, Stop
+from selmaint.model.arrays import Ints
+from selmaint.model.problem import Problem, resolved
+from selmaint.model.result import Result, Stop, plan_of
 from selmaint.scheduling.crew_packing import quick_packing
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import gap_between, reliability_of
@@ -63,7 +63,7 @@ def result_of(problem: Problem, best: Incumbent, method: str, clock: Clock, trim
     flat = best.flat
     plan = trimmed(flat, best.plan) if trim else best.plan
     rows = flat.source.take(plan)
-    acting = rows != problem._choices.start[:-1]
+    acting = rows != resolved(problem).choices.start[:-1]
     found = chances(*flat.moves.logs(plan))
     proven = best.proven
     known: dict[str, Any] = {
@@ -73,11 +73,10 @@ def result_of(problem: Problem, best: Incumbent, method: str, clock: Clock, trim
         "stopped": None if proven else stop_reason(best, clock),
         "nodes": best.nodes,
         "peak_nodes": best.peak_nodes,
-        "_schedule": _schedule(best, plan, acting) if flat.crews else {},
     }
-    return Result(
-        problem=problem, _rows=rows.compress(acting), method=method, seconds=clock.seconds, **found, **known | facts
-    )
+    schedule = _schedule(best, plan, acting) if flat.crews else {}
+    known |= {"problem": problem, "method": method, "seconds": clock.seconds}
+    return plan_of(Result, rows.compress(acting), schedule, **found, **known | facts)
 
 
 def _schedule(best: Incumbent, plan: Ints, acting: np.ndarray) -> dict[int, tuple[int, float]]:

@@ -10,17 +10,20 @@ import numpy as np
 
 from _selmaint.base.clock import Clock, Stopped
 from _selmaint.evaluation.minimal_paths import cheapest_path
-from selmaint.compiler.arrays import Flat, flatten, requirement_error
+from selmaint.compiler.arrays import Flat
+from selmaint.compiler.flatten import flatten, requirement_error
 from selmaint.model.checks import ProblemError
-from selmaint.model.problem import Problem
+from selmaint.model.problem import Problem, check_problem
 from selmaint.model.result import Result
-from selmaint.planning.results import result_of, stop_reason
 from selmaint.scheduling.arc_flow import Undecided, packing
+from selmaint.solvers.auto import auto
 from selmaint.solvers.heuristics.greedy import offer_quick_plan, reviving_rows
-from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.methods import MEMORY, Method, auto, method_for, new_clock, prepared
+from selmaint.solvers.incumbent import Incumbent, Method
+from selmaint.solvers.methods import MEMORY, method_for, new_clock
 from selmaint.solvers.risk import PERFECT, reliability_of
 from selmaint.solvers.target import Cheapest, risk_to_reach
+
+from .results import result_of, stop_reason
 
 Progress = Callable[[float, float, float], object]
 
@@ -41,11 +44,12 @@ def solve(
     `iterations` and `tenure` belong to the method `tabu`. A long solve calls `progress(seconds, best,
     bound)` many times a second, with reliabilities or under `minimize` amounts; True from it stops the solve.
     """
-    run = method_for(problem, method, threads, iterations, tenure)
+    check_problem(problem)
+    run = method_for(method, problem.crews, threads, iterations, tenure)
     clock = new_clock(timeout, memory)
     _report_to(progress, clock, lambda: (math.nan, math.nan))
     try:
-        flat = flatten(problem, prepared(problem, clock), clock, problem.minimize)
+        flat = flatten(problem, clock)
         best = first_incumbent(problem, flat, clock)
         if problem.minimize:
             return _reach_target(problem, best, method, run, clock, progress)
@@ -119,7 +123,7 @@ def _reach_target(
 def _shortest_break(problem: Problem, clock: Clock) -> float | None:
     """The shortest break in which the system can be got running, within the other limits."""
     others = {name: limit for name, limit in problem.limits.items() if name != "time"}
-    flat = flatten(problem.replace(limits=others, minimize="time", target=1), problem._graph.compiled, clock, "time")
+    flat = flatten(problem, clock, {**others, "time": math.inf})
     flat = replace(flat, hazard=np.where(flat.hazard < np.inf, 0, np.inf))
     time = flat.resources[0]
     if not others and not flat.crews:

@@ -8,23 +8,28 @@ import numpy as np
 
 from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.frontiers.block_frontiers import Frontiers
-from selmaint.compiler.arrays import Flat, flatten
+from selmaint.compiler.arrays import Flat
+from selmaint.compiler.flatten import flatten
 from selmaint.model.checks import ProblemError, label, number, whole
-from selmaint.model.problem import Problem
+from selmaint.model.problem import Problem, check_problem, resolved
 from selmaint.model.result import Tradeoff
-from selmaint.planning.results import result_of
-from selmaint.planning.solve import first_incumbent, salvage
+from selmaint.solvers.auto import auto
 from selmaint.solvers.exact.frontier_merge import bound_from
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.methods import MEMORY, auto, check_problem, cores, new_clock, prepared
+from selmaint.solvers.methods import MEMORY, cores, new_clock
 from selmaint.solvers.risk import PERFECT, loss_of_risk
 from selmaint.solvers.target import steps_used
 from selmaint.solvers.time_sharing import time_slice
+
+from .results import result_of
+from .solve import first_incumbent, salvage
 
 # Unless asked for more, a curve holds this many components' worth of plans.
 MOST_CHOICES = 2_000_000
 # Where one pass cannot be had: the solves spent on a small system, and on any other.
 SMALL, SOLVES_IF_SMALL, SOLVES = 30, 300, 17
+# One pass gets this share of the time, and this much work: more under one limit, where it is sure to end.
+PASS_SHARE, PLAIN_PASS, OTHER_PASS = 0.6, 3e10, 2e9
 
 Steps = list[tuple[float, Incumbent]]
 
@@ -44,18 +49,18 @@ def tradeoff(
     It has every step, or at most `points` evenly spread ones. The problem's own limit on `over` is set aside.
     """
     check_problem(problem)
-    problem._check_used(label(over, "over"), f"a trade-off over {over!r}")
+    resolved(problem).check_used(label(over, "over"), f"a trade-off over {over!r}")
     start, points = number(start, "start"), None if points is None else whole(points, "points", 2)
     others = {name: limit for name, limit in problem.limits.items() if name != over}
-    limits = others if stop is None else {**others, over: number(stop, "stop", start)}
+    limits = {over: math.inf if stop is None else number(stop, "stop", start), **others}
     clock = new_clock(timeout, memory)
-    flat = flatten(problem.replace(limits=limits, minimize=over, target=1), prepared(problem, clock), clock, over)
+    flat = flatten(problem, clock, limits)
     column = flat.column(over)
     scale = flat.resources[column].steps
     low = min(math.floor(start * scale * (1 + 1e-13)), flat.allowed(column))
     found = None
     if not flat.crews:
-        with time_slice(clock, 0.6, last=False):
+        with time_slice(clock, PASS_SHARE, last=False):
             found = _in_one_pass(flat, column, low, points, clock)
     steps, complete = found or _by_solves(problem, flat, column, low, points, clock)
     amounts = [max(start, float(f"{used / scale:.15g}")) for used, _ in steps]
@@ -72,7 +77,7 @@ def _in_one_pass(flat: Flat, column: int, low: float, points: int | None, clock:
     """The root's frontier holds the whole curve. None if it grows too large."""
     narrow = flat.only([column, *(other for other in flat.binding() if other != column)])
     frontiers = Frontiers(flat.tree.kernel, narrow.options, clock)
-    clock.allowance = 3e10 if len(narrow.limit) == 1 and not flat.tree.diagrams else 2e9
+    clock.allowance = PLAIN_PASS if len(narrow.limit) == 1 and not flat.tree.diagrams else OTHER_PASS
     try:
         use, loss, numbers = frontiers.root()
     except Outgrown:

@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.patches import Rectangle
 
+from selmaint.model.problem import resolved
 from selmaint.model.result import Plan
 
 from .drawing import BLUE, FAINT, FILLS, INK, RED, WIDTH, Picture, literal, text_width
@@ -25,7 +26,7 @@ LEGEND_HEIGHT = 24
 
 class Diagram:
     def __init__(self, plan: Plan) -> None:
-        self.parts, index = plan.problem.components, plan.problem._index
+        self.parts, index = plan.problem.components, resolved(plan.problem).index
         self.states = {node: "failed" for node, part in enumerate(self.parts) if not part.working}
         self.states |= {
             index[job.component]: job.action if job.action in ("repair", "replace") else "other" for job in plan.actions

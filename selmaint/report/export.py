@@ -7,7 +7,7 @@ from selmaint.io.files import Source, check_not_input, json_bytes, path_of, writ
 from selmaint.io.tables.writing import csv_bytes, workbook_bytes
 from selmaint.io.work_order import with_warnings, work_order_rows
 from selmaint.model.checks import ProblemError, shown
-from selmaint.model.problem import Problem
+from selmaint.model.problem import Problem, resolved
 from selmaint.model.result import Evaluation, Plan, Result, Tradeoff
 from selmaint.simulation.estimates import Simulation
 from selmaint.simulation.tune import Tuning
@@ -30,7 +30,7 @@ _SUFFIXES: dict[type, tuple[str, ...]] = {
 def check_output(kind: type, path: Path, problem: Problem) -> None:
     """What can be known before the work is done."""
     suffixes = next(suffixes for known, suffixes in _SUFFIXES.items() if issubclass(kind, known))
-    check_not_input(path, problem._inputs)
+    check_not_input(path, resolved(problem).inputs)
     if path.suffix.lower() not in suffixes:
         raise ProblemError(f"{path}: the name must end in {' or '.join(suffixes)}")
     if path.suffix.lower() in (".html", *_PICTURES):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from selmaint.model.expression import NETWORK, PARALLEL, SERIES
-from selmaint.model.problem import Problem
+from selmaint.model.problem import Problem, resolved
 
 from .drawing import WIDTH, text_width
 
@@ -53,7 +53,7 @@ class Layout:
     """`strips` is the diagram, and `labels` names the blocks referred to. `omitted` counts the components not drawn."""
 
     def __init__(self, problem: Problem, marked: set[int]) -> None:
-        self.graph, self.names = problem._graph, [part.name for part in problem.components]
+        self.graph, self.names = resolved(problem).graph, [part.name for part in problem.components]
         self.labels: dict[int, str] = {}
         self.shapes = []
         for node, name in enumerate(self.names):

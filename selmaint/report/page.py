@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from selmaint.io.work_order import work_order_rows
 from selmaint.model.checks import ProblemError
-from selmaint.model.problem import Problem
+from selmaint.model.problem import Problem, resolved
 from selmaint.model.result import Plan, Result
 from selmaint.model.units import convert
 from selmaint.planning.evaluate import evaluate
@@ -36,7 +36,7 @@ def page_bytes(plan: Plan) -> bytes:
     header, *jobs = work_order_rows(plan)
     ours = (5 if problem.crews else 2) + len(plan.used)
     values = {
-        "title": Path(problem._inputs[0]).stem if problem._inputs else "",
+        "title": Path(resolved(problem).inputs[0]).stem if resolved(problem).inputs else "",
         "problem": problem,
         "mission": with_unit(problem.mission, "age", problem) if problem.mission and "age" in problem.units else "",
         "before": _percent(evaluate(problem)),
@@ -116,7 +116,7 @@ def _what_more_buys(plan: Plan) -> Iterator[dict[str, Any]]:
             max(ends, default=0) if problem.crews and problem.minimize == "time" else plan.used[problem.minimize]
         )
     for resource in ("time", "cost"):
-        if resource not in problem._resources:
+        if resource not in resolved(problem).resources:
             continue
         limit = limits.get(resource, plan.used[resource])
         extra = (

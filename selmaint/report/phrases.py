@@ -3,7 +3,7 @@
 import math
 
 from selmaint.model.problem import Problem
-from selmaint.model.result import Evaluation, Plan, Result
+from selmaint.model.result import Evaluation, Plan, Result, rows_of
 from selmaint.planning.evaluate import evaluate
 
 _STOPS = {
@@ -68,7 +68,7 @@ def usage(plan: Plan) -> list[tuple[str, str]]:
 def facts(plan: Plan) -> list[tuple[str, str]]:
     problem = plan.problem
     lines = [("Mission", with_unit(problem.mission, "age", problem))] if problem.mission else []
-    if len(plan._rows) or isinstance(plan, Result):
+    if len(rows_of(plan)) or isinstance(plan, Result):
         lines += [("Reliability before", chance(evaluate(problem))), ("Reliability after", chance(plan)), *usage(plan)]
     else:
         lines += [("Reliability", chance(plan)), ("Unreliability", f"{plan.unreliability:.10g}")]
@@ -93,7 +93,7 @@ def _finding(plan: Plan) -> str:
             return f"This plan breaks the rules: {'; '.join(plan.violations)}."
         return (
             "This plan is within the limits."
-            if len(plan._rows)
+            if len(rows_of(plan))
             else "This is the system as it stands, with no work done."
         )
     assert isinstance(plan, Result)

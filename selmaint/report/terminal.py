@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -12,7 +11,7 @@ from rich.cells import cell_len
 from selmaint.io.load import Reading
 from selmaint.io.work_order import titled, work_order_rows
 from selmaint.model.problem import Problem
-from selmaint.model.result import Plan, Tradeoff
+from selmaint.model.result import Plan, Tradeoff, rows_of
 from selmaint.simulation.estimates import Estimate, Simulation
 from selmaint.simulation.tune import Tuning
 
@@ -67,14 +66,13 @@ def _shortened(text: str) -> str:
 def plan_text(plan: Plan) -> str:
     """The jobs come first, so that the verdict is still on the screen after a long list."""
     ours = (5 if plan.problem.crews else 2) + min(len(plan.used), MOST_RESOURCES)
-    listed = replace(plan, _rows=plan._rows[:MOST_JOBS])
-    jobs = [table([row[:ours] for row in work_order_rows(listed)])] if len(plan._rows) else []
-    if len(plan._rows) > MOST_JOBS:
+    jobs = [table([row[:ours] for row in work_order_rows(plan, MOST_JOBS)])] if len(rows_of(plan)) else []
+    if len(rows_of(plan)) > MOST_JOBS:
         jobs.append(f"These are the first {MOST_JOBS:,} jobs. -o plan.xlsx or --json gives them all.")
     return "\n\n".join(
         [
             *jobs,
-            table([("Jobs", f"{len(plan._rows):,}"), *facts(plan)]),
+            table([("Jobs", f"{len(rows_of(plan)):,}"), *facts(plan)]),
             *warnings_text(plan.problem),
             printable(verdict(plan)),
         ]

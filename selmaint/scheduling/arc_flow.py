@@ -8,8 +8,9 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Crews
 from selmaint.engines.highs import Program
-from selmaint.model.life import Floats, Ints
-from selmaint.scheduling.crew_packing import quick_packing
+from selmaint.model.arrays import Floats, Ints
+
+from .crew_packing import quick_packing
 
 MOST_ARCS = 20_000
 FEW_JOBS = 16

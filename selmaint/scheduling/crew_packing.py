@@ -6,7 +6,7 @@ from bisect import bisect_left, insort
 import numpy as np
 
 from selmaint.compiler.arrays import Crews
-from selmaint.model.life import Floats, Ints
+from selmaint.model.arrays import Floats, Ints
 
 
 def quick_packing(lengths: Floats, crews: Crews) -> Ints | None:

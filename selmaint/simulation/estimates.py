@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from _selmaint.simulation.event_loop import Total
-from selmaint.model.life import Floats
+from selmaint.model.arrays import Floats
 from selmaint.model.problem import Problem
 from selmaint.model.result import html_table
 from selmaint.model.units import convert

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selmaint.model.life import Exponential, Floats, Foreign, Ints, Life, Weibull
+from selmaint.model.arrays import Floats, Ints
+from selmaint.model.component import own_hazard
+from selmaint.model.life import Exponential, Foreign, Life, Weibull, cumulative_hazard
 from selmaint.model.problem import Problem
 
 
@@ -27,7 +29,7 @@ def laws_of(problem: Problem, horizon: float) -> Laws:
     for index, part in enumerate(parts):
         life = part.life
         if life is None:
-            weibull[index] = 1, problem.mission / hazard if (hazard := part._own_hazard()) else math.inf, 0
+            weibull[index] = 1, problem.mission / hazard if (hazard := own_hazard(part)) else math.inf, 0
         elif isinstance(life, Weibull):
             weibull[index] = life.shape, life.scale, life.location
         elif isinstance(life, Exponential):
@@ -47,8 +49,7 @@ def _table(life: Life, oldest: float) -> Floats:
     """Intervals are halved until a straight line gives the hazard across each to about three parts in 10,000."""
 
     def cumulative(ages: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            values = life._cumulative(ages)
+        values = cumulative_hazard(life, ages)
         # Past the longest life that the law allows, failure is all but instant.
         return np.where(values < 1e12, values, 1e12 * (1 + ages / oldest))
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from _selmaint.base.amounts import in_steps
+from selmaint.model.component import offers_of
 from selmaint.model.problem import Problem
 
 _RATE, _TIME, _COST = 2, 3, 4
@@ -17,7 +18,7 @@ class Offers:
         assert problem.mission
         self.offers, starts, failed_starts, fixes, renewals = [], [0], [], [], []
         for part in problem.components:
-            first, working, failed = starts[-1], part._offers(True), part._offers(False)[1:]
+            first, working, failed = starts[-1], offers_of(part, True), offers_of(part, False)[1:]
             self.offers += working + failed
             starts.append(len(self.offers))
             failed_starts.append(first + len(working))

@@ -16,12 +16,12 @@ from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.simulation.ageing import Ageing
 from _selmaint.simulation.break_policy import Breaks, Policy
 from _selmaint.simulation.event_loop import Endless, Missions, Total
-from selmaint.compiler.arrays import flatten
+from selmaint.compiler.flatten import flatten
 from selmaint.compiler.modules import tree_of
+from selmaint.model.arrays import Floats, Ints
 from selmaint.model.checks import ProblemError, hint, shown
-from selmaint.model.life import Floats, Ints
-from selmaint.model.problem import Problem
-from selmaint.model.result import Plan
+from selmaint.model.problem import Problem, resolved
+from selmaint.model.result import Plan, rows_of
 from selmaint.planning.evaluate import evaluate
 from selmaint.planning.solve import solve
 from selmaint.planning.workers import Pulse
@@ -50,12 +50,12 @@ class System:
                 f"unknown policy {shown(policy)}{hint(policy, POLICIES) or '; use ' + ', '.join(POLICIES)}"
             )
         if isinstance(policy, str) and policy in METHODS:
-            method_for(problem, policy)
+            method_for(policy, problem.crews)
         self.problem, self.policy = problem, policy
         self.offers, self.laws = Offers(problem), laws_of(problem, horizon)
         self.age = np.array([part.age for part in problem.components], float)
         self.working = np.array([part.working for part in problem.components], np.uint8)
-        self.tree_nodes = len(tree_of(problem._graph, Clock()).child)
+        self.tree_nodes = len(tree_of(resolved(problem).graph, Clock()).child)
 
     def tasks(self, setting: Problem, cycles: int, runs: range, seed: int) -> list[Callable[[Pulse], Counts]]:
         """`setting` is the problem with the mission and break to try. The split never depends on the workers."""
@@ -89,7 +89,7 @@ class _Runner:
         self.missions: Missions | None = None
         self.pulse, self.cycles = pulse, cycles
         self.clock = Clock(memory=1e6 * MEMORY, poll=self._pulse)
-        self.tree = tree_of(setting._graph, self.clock)
+        self.tree = tree_of(resolved(setting).graph, self.clock)
         self.ageing = Ageing(*system.laws, system.age, system.working)
         self.first: tuple[Ints, float] | None = None
 
@@ -100,7 +100,7 @@ class _Runner:
         """Whether plain frontier merges inside the loop beat a call to `solve` at each break."""
         if self.setting.minimize or (self.setting.crews or 1) > 1:
             return False
-        flat, clock = flatten(self.setting, self.tree, self.clock), Clock()
+        flat, clock = flatten(self.setting, self.clock), Clock()
         clock.allowance = 1e6 + 1e4 * len(flat.hazard)
         frontiers = Frontiers(self.tree.kernel, flat.options, clock)
         with suppress(Outgrown):
@@ -112,9 +112,9 @@ class _Runner:
         offers, setting, loss = self.offers, self.setting, np.zeros(len(self.offers.offers))
         use, limit = offers.in_steps(setting)
         first = np.full(len(offers.fix), -1, np.intc)
-        if policy != Policy.ASK and len(decided := setting._choices.decided):
-            flatten(setting, self.tree, self.clock)  # refuses requirements that do not fit
-            first[setting._choices.owner[decided]] = offers.open_to(self.system.working)[decided]
+        if policy != Policy.ASK and len(decided := resolved(setting).choices.decided):
+            flatten(setting, self.clock)  # refuses requirements that do not fit
+            first[resolved(setting).choices.owner[decided]] = offers.open_to(self.system.working)[decided]
             if policy == Policy.OPTIMAL:
                 first = self._ask(True, self.system.working)[0]
         breaks = Breaks(
@@ -145,10 +145,10 @@ class _Runner:
             return self.first
         offered = self.offers.open_to(working)
         plan = self._choose(self._now(is_first, offered))
-        rows, picked = self.offers.start[:-1].copy(), offered[plan._rows]
+        rows, picked = self.offers.start[:-1].copy(), offered[rows_of(plan)]
         rows[self.offers.owner[picked]] = picked
         span = plan.used.get("time", 0)
-        if plan._schedule:
+        if any(job.start is not None for job in plan.actions):
             span = max((job.start or 0) + job.uses.get("time", 0) for job in plan.actions)
         if is_first and isinstance(self.system.policy, str):
             self.first = rows, span
@@ -177,7 +177,7 @@ class _Runner:
             states = zip(parts, np.asarray(ageing.age).tolist(), np.asarray(ageing.working).tolist())
             parts = [replace(p, age=age, working=bool(up), require=None, forbid=False) for p, age, up in states]
         now = setting.replace(components=parts)
-        choices, (age_factor, hazard_factor, rate) = now._choices, self.offers.effects[offered, :3].T
+        choices, (age_factor, hazard_factor, rate) = resolved(now).choices, self.offers.effects[offered, :3].T
         left_failed = np.isin(offered, self.offers.start) & (choices.stated == math.inf)
         rate = np.where(left_failed, math.inf, rate)
         if not is_first:
@@ -187,5 +187,5 @@ class _Runner:
         assert now.mission and self.system.problem.mission
         choices.stated = rate * now.mission
         choices.own_hazard *= now.mission / self.system.problem.mission
-        now._set(_hazards=choices.hazards(now.mission))
+        resolved(now).hazards = choices.hazards(now.mission)
         return now

@@ -6,10 +6,9 @@ from concurrent.futures import Executor
 import numpy as np
 
 from selmaint.model.checks import Frozen, ProblemError, number, whole
-from selmaint.model.problem import Problem
+from selmaint.model.problem import Problem, check_problem
 from selmaint.model.units import HOURS
 from selmaint.planning.workers import spread
-from selmaint.solvers.methods import check_problem
 
 from .estimates import Prices, Simulation, estimate, ratios
 from .runs import Chooser, Counts, System

@@ -8,9 +8,9 @@ from functools import partial
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
+from selmaint.model.arrays import Floats
 from selmaint.model.checks import ProblemError, hint, number, positive, shown
-from selmaint.model.life import Floats
-from selmaint.model.problem import Problem
+from selmaint.model.problem import Problem, resolved
 from selmaint.model.result import html_table
 from selmaint.planning.workers import spread
 
@@ -98,7 +98,7 @@ def tune(
         raise ProblemError(
             f"the objective is 'availability' or 'cost_rate', not {shown(objective)}{hint(objective, OBJECTIVES)}"
         )
-    if objective == "cost_rate" and "cost" not in problem._resources and not any(study.prices):
+    if objective == "cost_rate" and "cost" not in resolved(problem).resources and not any(study.prices):
         raise ProblemError("nothing has a cost: give the actions costs, or give a cost for breakdowns or downtime")
     if study.runs < 2:
         raise ProblemError("tuning needs at least 2 runs, to tell a difference from chance")

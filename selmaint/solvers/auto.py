@@ -1,6 +1,22 @@
-"""Runs the exact approaches that suit a problem in turns of growing length, until one has a proof."""
+"""Which approach runs on which kind of problem, and why. No other file chooses among approaches.
+
+Kind of problem                          Approach            Why
+---------------------------------------  ------------------  -------------------------------------------------------
+Crews                                    crew_search         Pooled hours give a bound, and often a plan that packs
+More than FEW_LIMITS limits that bind    lazy_limits         Most touch few parts, and frontiers grow with each limit
+Independent blocks                       frontier_merge      A block matters only through its undominated plans
+ ... under several limits, or a fine one thresholds          A blend of the limits rules out most of each frontier
+A diagram at the root                    diagram_search      Its frontier is too large, but its best plan is not
+A vote or diagram whose frontier stalls  diagram_search      The same, once it is lifted into the root
+A few supplies shared by many stages     scenarios           Given their states, the rest is a series
+Whatever is not proven at once           local_search        A good plan prunes the others, and is the answer at worst
+
+The approaches that suit a problem take turns of growing length, until one has a proof. Turns are counted in work,
+whose unit is a nanosecond or two, so the same problem gets the same plan on any machine.
+"""
 
 import math
+from functools import partial
 
 from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.frontiers.block_frontiers import Frontiers
@@ -9,16 +25,54 @@ from selmaint.compiler.lifting import lifted
 from selmaint.compiler.tree import DIAGRAM, Tree
 from selmaint.model.checks import ProblemError
 from selmaint.model.expression import PARALLEL
-from selmaint.solvers.exact.diagram_search import search_diagram
-from selmaint.solvers.exact.frontier_merge import merge
-from selmaint.solvers.exact.scenarios import search_scenarios, widest_diagram
-from selmaint.solvers.exact.thresholds import hopeful_bound, thresholds
-from selmaint.solvers.heuristics.local_search import improve
-from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.risk import gap_between
-from selmaint.solvers.time_sharing import Turns, persist
 
+from .exact.crew_search import solve_with_crews
+from .exact.diagram_search import search_diagram
+from .exact.frontier_merge import merge
+from .exact.lazy_limits import add_limits_lazily, solve_with_limits
+from .exact.scenarios import search_scenarios, widest_diagram
+from .exact.thresholds import hopeful_bound, thresholds
+from .heuristics.local_search import improve
+from .incumbent import Incumbent
+from .risk import gap_between
+from .time_sharing import Turns, persist
+
+FEW_LIMITS = 3  # with more, a frontier has too many dimensions
+FEW_OPTIONS = 40  # with fewer, any number of limits is quick, and sorting them out would cost more
 COARSE = 200_000  # steps in one limit, up to which plain merges are the best there is
+
+# The first turn is about what the first approach needs where it works well, so that easy problems pay for no other.
+FIRST_TURN, FIRST_DIAGRAM_TURN = 5e5, 2e6
+TURN_PER_OPTION = {"one limit": 2e4, "several": 2500}  # under several, merges stall sooner
+LAST_TURN_PER_OPTION, LAST_TURN = 1e5, 1e9  # for the local search, once every exact approach has given up
+
+# Each approach's share of a turn. One that is likely to finish gets more.
+STALLED_SHARE = 0.1  # the first approach, beside one that suits better
+SCENARIO_SHARE = 8
+HOPEFUL_SHARE = 0.5  # gives only a bound
+THRESHOLD_SHARES = {"stuck on a diagram": 0.25, "with diagrams": 8, "plain": 2000}
+LOCAL_SHARE, LEAST_LOCAL_SHARE, LOCAL_SHARE_AT_FULL_GAP = 0.1, 0.03, 0.7
+MOST_LIFTS, TURNS_BEFORE_LIFTING = 8, 5
+
+
+def auto(best: Incumbent, clock: Clock, threads: int = 1) -> None:
+    if best.flat.crews:
+        solve_with_crews(best, best.flat.crews, partial(within_limits, threads=threads), clock)
+    else:
+        within_limits(best, clock, threads)
+
+
+def within_limits(best: Incumbent, clock: Clock, threads: int) -> None:
+    """Any problem whose only rules are limits on sums."""
+    flat = best.flat
+    if len(flat.limit) == 1 or (flat.limit.size and len(flat.hazard) < FEW_OPTIONS):
+        return portfolio(best, clock, threads)
+    binding, inner = flat.binding(), partial(portfolio, threads=threads)
+    if len(binding) == len(flat.limit) <= FEW_LIMITS and binding:
+        return inner(best, clock)
+    if len(binding) <= FEW_LIMITS:
+        return solve_with_limits(best, binding, inner, clock)
+    return add_limits_lazily(best, binding, FEW_LIMITS, inner, clock)
 
 
 def portfolio(best: Incumbent, clock: Clock, threads: int) -> None:
@@ -27,7 +81,8 @@ def portfolio(best: Incumbent, clock: Clock, threads: int) -> None:
     entangled = flat.tree.root_kind == DIAGRAM
     first = search_diagram(best, frontiers, flat.tree, clock, threads) if entangled else merge(best, frontiers, clock)
     plain = len(flat.limit) == 1 and flat.limit[0] <= COARSE and not flat.tree.diagrams
-    effort = 2e6 if entangled else 5e5 + (2500 if len(flat.limit) > 1 else 2e4) * len(flat.hazard)
+    per_option = TURN_PER_OPTION["several" if len(flat.limit) > 1 else "one limit"]
+    effort = FIRST_DIAGRAM_TURN if entangled else FIRST_TURN + per_option * len(flat.hazard)
     shares: dict[Turns[None], float] = {}
     try:
         going = _take_turn(first, math.inf if plain else effort, best, clock)
@@ -36,21 +91,21 @@ def portfolio(best: Incumbent, clock: Clock, threads: int) -> None:
         best.bound_by_ideal()
         shares = _others(best, frontiers, clock, threads)
         if going:
-            shares[first] = 0.1 if shares and not _stuck_on_diagram(flat.tree, frontiers) else 1
+            shares[first] = STALLED_SHARE if shares and not _stuck_on_diagram(flat.tree, frontiers) else 1
         if (gate := widest_diagram(flat.tree)) is not None:
-            shares = {search_scenarios(best, gate, clock): 8, **shares}
+            shares = {search_scenarios(best, gate, clock): SCENARIO_SHARE, **shares}
         local, first_round = improve(best, clock), True
         while shares and not best.settled:
             # The wider the gap, the less likely a proof, and the more a good plan matters.
-            need = 0.03 + 0.7 * gap_between(best.risk, best.bound) ** 3 if flat.tree.diagrams else 0.1
+            need = LEAST_LOCAL_SHARE + LOCAL_SHARE_AT_FULL_GAP * gap_between(best.risk, best.bound) ** 3
             if flat.tree.diagrams or not first_round:
-                _take_turn(local, effort * need, best, clock)
+                _take_turn(local, effort * (need if flat.tree.diagrams else LOCAL_SHARE), best, clock)
             for approach, share in list(shares.items()):
                 if not best.settled and not _take_turn(approach, share * effort, best, clock):
                     del shares[approach]
             effort, first_round = 2 * effort, False
         if not best.settled:
-            _take_turn(local, min(1e5 * len(flat.hazard), 1e9), best, clock)
+            _take_turn(local, min(LAST_TURN_PER_OPTION * len(flat.hazard), LAST_TURN), best, clock)
     finally:
         clock.allowance = math.inf
         for approach in (first, *shares):
@@ -83,10 +138,11 @@ def _others(best: Incumbent, frontiers: Frontiers, clock: Clock, threads: int) -
     shares: dict[Turns[None], float] = {}
     stuck = _stuck_on_diagram(tree, frontiers)
     if tree.diagrams:
-        shares[hopeful_bound(best, clock)] = 0.5
+        shares[hopeful_bound(best, clock)] = HOPEFUL_SHARE
         shares[_search_lifted(best, frontiers, clock, threads)] = 1
     if len(flat.limit) > 1 or flat.limit[0] > COARSE:
-        shares[thresholds(best, clock)] = 0.25 if stuck else 8 if tree.diagrams else 2000
+        kind = "stuck on a diagram" if stuck else "with diagrams" if tree.diagrams else "plain"
+        shares[thresholds(best, clock)] = THRESHOLD_SHARES[kind]
     return shares
 
 
@@ -95,7 +151,7 @@ def _search_lifted(best: Incumbent, frontiers: Frontiers, clock: Clock, threads:
     tree = best.flat.tree
     if not _stuck_on_diagram(tree, frontiers):
         return
-    for _ in range(8):
+    for _ in range(MOST_LIFTS):
         gate = frontiers.gate
         try:
             tree = yield from persist(clock, lambda: lifted(tree, gate, clock))  # noqa: B023
@@ -105,7 +161,11 @@ def _search_lifted(best: Incumbent, frontiers: Frontiers, clock: Clock, threads:
         search = search_diagram(best, frontiers, tree, clock, threads)
         for turns, _ in enumerate(search):
             yield
-            if turns >= 5 and frontiers.gate < len(tree.kind) - 1 and _stuck_on_diagram(tree, frontiers):
+            if (
+                turns >= TURNS_BEFORE_LIFTING
+                and frontiers.gate < len(tree.kind) - 1
+                and _stuck_on_diagram(tree, frontiers)
+            ):
                 break
         else:
             return

@@ -1,11 +1,14 @@
 """What a solve knows so far. It outlives a stop, so that there is always an answer."""
 
 import math
+from collections.abc import Callable
 
+from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Flat
-from selmaint.model.life import Ints
+from selmaint.model.arrays import Ints
 from selmaint.scheduling.crew_packing import quick_packing
-from selmaint.solvers.risk import TOLERANCE, gap_between
+
+from .risk import TOLERANCE, gap_between
 
 
 class Incumbent:
@@ -64,3 +67,6 @@ class Incumbent:
         self.outgrown |= outgrown
         if self.parent:
             self.parent.count(nodes, peak_nodes, outgrown)
+
+
+Method = Callable[[Incumbent, Clock], object]

@@ -12,11 +12,15 @@ from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.arrays import Flat
 from selmaint.scheduling.arc_flow import Undecided, packing
-from selmaint.solvers.exact.frontier_merge import has_wide_root, widen
-from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.methods import Method
-from selmaint.solvers.risk import PERFECT, loss_of_risk, risk_of_hazard
-from selmaint.solvers.time_sharing import time_slice
+
+from .exact.frontier_merge import has_wide_root, widen
+from .incumbent import Incumbent, Method
+from .risk import PERFECT, loss_of_risk, risk_of_hazard
+from .time_sharing import time_slice
+
+TRIAL_SHARE = 0.2  # of the time left, for one step of the bisection
+MOST_PRICED = 4  # limits in the knapsack that minimises directly
+FRONTIER_WORK, FRONTIER_WORK_PER_OPTION = 1e7, 1e5  # beyond this, the blocks are too large to list their plans
 
 
 def risk_to_reach(target: float) -> float:
@@ -62,7 +66,7 @@ class Cheapest:
 
     def run(self, method: Method, clock: Clock, priced: bool) -> None:
         """With `priced`, a wide root is solved directly; anything else by bisection on the limit."""
-        if priced and has_wide_root(self.flat) and not self.flat.crews and len(self.flat.limit) <= 4:
+        if priced and has_wide_root(self.flat) and not self.flat.crews and len(self.flat.limit) <= MOST_PRICED:
             try:
                 self._by_knapsack(clock)
             except Outgrown:
@@ -81,13 +85,13 @@ class Cheapest:
         low = self.bound
         while low < self.amount * (1 - 1e-12):
             middle = (low + self.amount) // 2
-            with time_slice(clock, 0.2):
+            with time_slice(clock, TRIAL_SHARE):
                 self._try(middle, method, clock)
             low = middle + 1 if self.amount > middle else low
         if not self.proven and clock.deadline < math.inf:
             self._try(self.amount - 1, method, clock)
         if self.proven:
-            with time_slice(clock, 0.2):
+            with time_slice(clock, TRIAL_SHARE):
                 self._try(self.amount, method, clock, most_reliable=True)
 
     def _try(self, steps: float, method: Method, clock: Clock, most_reliable: bool = False) -> None:
@@ -113,7 +117,7 @@ class Cheapest:
         """The resource and the loss change places: one is minimised, and the other has a limit."""
         flat: Flat = self.flat
         frontiers = Frontiers(flat.tree.kernel, flat.options, clock)
-        clock.allowance = clock.work + 1e7 + 1e5 * len(flat.hazard)
+        clock.allowance = clock.work + FRONTIER_WORK + FRONTIER_WORK_PER_OPTION * len(flat.hazard)
         start, use, loss, points = frontiers.children()
         lowest = np.minimum.reduceat(loss, start[:-1])
         room = loss_of_risk(self.goal, flat.tree.root_kind) - lowest.sum() if lowest.max() < math.inf else -1

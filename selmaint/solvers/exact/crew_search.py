@@ -9,30 +9,32 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Crews, Flat
-from selmaint.model.life import Floats, Ints
+from selmaint.model.arrays import Floats, Ints
 from selmaint.scheduling.arc_flow import FEW_JOBS, Undecided, packing
-from selmaint.solvers.exact.lazy_limits import solve_within_limits
-from selmaint.solvers.exact.stage_program import Plans, choose, solve_by_stages
 from selmaint.solvers.heuristics.greedy import offer_packed, offer_quick_plan
 from selmaint.solvers.heuristics.local_search import linear_loss
-from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.incumbent import Incumbent, Method
 from selmaint.solvers.time_sharing import time_slice
 
+from .stage_program import Plans, choose, solve_by_stages
 
-def solve_with_crews(best: Incumbent, crews: Crews, clock: Clock, threads: int) -> None:
+STEP_SHARE = 0.5  # of the time left, for a step that may not end
+
+
+def solve_with_crews(best: Incumbent, crews: Crews, relax: Method, clock: Clock) -> None:
     pooled = Incumbent(best.flat.only(list(range(len(best.flat.limit)))), best)
-    with time_slice(clock, 0.5):
-        solve_within_limits(pooled, clock, threads)
+    with time_slice(clock, STEP_SHARE):
+        relax(pooled, clock)
     if best.settled:
         return
     offer_packed(best, pooled.plan)
     if best.risk == math.inf:
         offer_quick_plan(best)
     if best.flat.tree.leaves > FEW_JOBS and not solve_by_stages(best, clock):
-        with time_slice(clock, 0.5):
+        with time_slice(clock, STEP_SHARE):
             _linearise(best, pooled.plan, clock)
     if not best.settled:
-        _branch(best, crews, pooled, clock, threads)
+        _branch(best, crews, pooled, relax, clock)
 
 
 def _linearise(best: Incumbent, plan: Ints, clock: Clock) -> None:
@@ -49,7 +51,7 @@ def _linearise(best: Incumbent, plan: Ints, clock: Clock) -> None:
         plan = best.plan
 
 
-def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, clock: Clock, threads: int) -> None:
+def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, relax: Method, clock: Clock) -> None:
     """Best first over pooled problems, each with further limits that rule out a plan that cannot be packed."""
     tickets = itertools.count()
     heap = [(pooled.bound, next(tickets), pooled.flat)]
@@ -60,7 +62,7 @@ def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, clock: Clock, thre
         if flat is not pooled.flat or not pooled.proven:
             node = Incumbent(flat)
             node.bound, node.cutoff = bound, best.risk
-            solve_within_limits(node, clock, threads)
+            relax(node, clock)
         best.count(1, len(heap), node.outgrown)
         offer_packed(best, node.plan)
         try:

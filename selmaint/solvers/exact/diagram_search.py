@@ -17,13 +17,14 @@ from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.search.diagram_bounds import Bounds
 from _selmaint.search.diagram_expansion import Worker
 from selmaint.compiler.tree import Tree
-from selmaint.model.life import Floats
+from selmaint.model.arrays import Floats
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import UNDERFLOW, reliability_of
 from selmaint.solvers.time_sharing import Turns, persist, spend
 
 WORKERS = 4
-ROUND = 4e6
+FIRST_ROUND, ROUND = 3e5, 4e6  # work between exchanges of news: short at first, as most searches are
+FIRST_TABLES, FINEST_TABLES = 1e5, 1e9  # work to fill the tables of bounds
 # Beyond this risk, a chance of failing is too near 1 to tell plans apart.
 BLURRED = 9.0
 
@@ -37,7 +38,7 @@ def search_diagram(best: Incumbent, frontiers: Frontiers, tree: Tree, clock: Clo
     with ThreadPoolExecutor(min(threads, WORKERS)) as pool:
         for survival, cap in enumerate(caps):
             search = _Search(best, cuts, bool(survival), cap, clock)
-            yield from search.sharpen(1e5)
+            yield from search.sharpen(FIRST_TABLES)
             try:
                 while not best.settled and best.bound < cap and search.is_open():
                     yield from search.round(pool if threads > 1 else None)
@@ -108,7 +109,7 @@ class _Search:
         self.publish_bound()
 
     def round(self, pool: ThreadPoolExecutor | None) -> Turns[None]:
-        if self.work > 4 * self.table_work and self.table_work < 1e9:
+        if self.work > 4 * self.table_work and self.table_work < FINEST_TABLES:
             try:
                 yield from self.sharpen(16 * self.table_work)
             except Outgrown:
@@ -116,7 +117,7 @@ class _Search:
         if self.work > ROUND:
             self._share()
         busy = [worker for worker in self.workers if worker.open_nodes]
-        work, score = min(self.work + 3e5, ROUND), self.score()
+        work, score = min(self.work + FIRST_ROUND, ROUND), self.score()
         list((pool.map if pool and len(busy) > 1 else map)(lambda worker: worker.run(work, score), busy))
         self.work += work * len(busy)
         yield from spend(self.clock, work * len(busy))

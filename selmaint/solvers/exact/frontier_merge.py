@@ -12,9 +12,13 @@ from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import UNDERFLOW, risk_of_loss
 from selmaint.solvers.time_sharing import Turns, patience, persist
 
+WIDE = 8, 4  # children from which prices beat merges: under one limit, and under several
+FIRST_BEAM, WIDEST_BEAM = 32, 1 << 28
+SLOW_BEAM = 2048  # from here on a search takes long enough for its progress to be recorded
+
 
 def has_wide_root(flat: Flat) -> bool:
-    return flat.tree.root_kind <= PARALLEL and flat.tree.root_width >= (8 if len(flat.limit) < 2 else 4)
+    return flat.tree.root_kind <= PARALLEL and flat.tree.root_width >= WIDE[len(flat.limit) > 1]
 
 
 def bound_from(frontiers: Frontiers, loss: float, kind: int) -> float:
@@ -44,10 +48,10 @@ def merge(best: Incumbent, frontiers: Frontiers, clock: Clock) -> Turns[None]:
 def widen(knapsack: Knapsack, record: Callable[[], bool], clock: Clock) -> None:
     """Search with ever wider beams, until one drops nothing or `record` has seen enough."""
     clock.allowance = clock.work + patience(clock)
-    beam = 32
+    beam = FIRST_BEAM
     try:
         knapsack.start()
-        while not knapsack.proven and beam < 1 << 28 and not (beam > 2048 and record()):
+        while not knapsack.proven and beam < WIDEST_BEAM and not (beam > SLOW_BEAM and record()):
             knapsack.search(beam)
             beam *= 4
     finally:

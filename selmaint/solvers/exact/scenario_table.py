@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selmaint.compiler.hubs import Scenario
-from selmaint.model.life import Floats, Ints
+from selmaint.model.arrays import Floats, Ints
 
 MOST_PLANS = 20_000  # of one stage
 

@@ -20,10 +20,11 @@ from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.hubs import scenarios_of
 from selmaint.compiler.tree import DIAGRAM, Gates, Tree
 from selmaint.model.expression import SERIES, VOTE
-from selmaint.solvers.exact.scenario_table import Stages, stages_of
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import UNDERFLOW, hazard_of_risk, risk_of_hazard
 from selmaint.solvers.time_sharing import Turns, persist, spend
+
+from .scenario_table import Stages, stages_of
 
 FEWEST_CHILDREN = 16  # of a diagram; the search over a smaller one ends sooner
 _DEADLY = 1e290  # an infinite hazard that a weight of 0 can cancel

@@ -10,14 +10,16 @@ from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint.compiler.arrays import Flat
 from selmaint.engines.highs import Program
+from selmaint.model.arrays import Floats, Ints
 from selmaint.model.expression import PARALLEL
-from selmaint.model.life import Floats, Ints
 from selmaint.scheduling.arc_flow import Shifts
-from selmaint.solvers.exact.frontier_merge import bound_from
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import loss_of_risk
 
+from .frontier_merge import bound_from
+
 MOST_PLANS = 200_000
+LISTING_WORK, LISTING_WORK_PER_OPTION = 3e7, 2e4  # beyond this, the stages are too large to list their plans
 
 
 class Plans(NamedTuple):
@@ -34,7 +36,7 @@ def solve_by_stages(best: Incumbent, clock: Clock) -> bool:
     flat, kind = best.flat, best.flat.tree.root_kind
     if kind > PARALLEL or flat.tree.root_width < 2:
         return False
-    clock.allowance = clock.work + 3e7 + 2e4 * len(flat.hazard)
+    clock.allowance = clock.work + LISTING_WORK + LISTING_WORK_PER_OPTION * len(flat.hazard)
     try:
         frontiers = Frontiers(flat.tree.kernel, _by_stage(flat, clock).options, clock)
         start, _, loss, points = frontiers.children()

@@ -14,13 +14,14 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
+from selmaint.model.arrays import Floats
 from selmaint.model.expression import PARALLEL
-from selmaint.model.life import Floats
-from selmaint.solvers.exact.frontier_merge import bound_from
 from selmaint.solvers.heuristics.greedy import offer_quick_plan
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import loss_of_risk
 from selmaint.solvers.time_sharing import Turns, persist
+
+from .frontier_merge import bound_from
 
 MOST_CELLS = 100_000
 # The optimum lies above the bound by a small part of one component's share of the loss, and a pass

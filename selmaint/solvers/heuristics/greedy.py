@@ -4,7 +4,7 @@ import numpy as np
 
 from _selmaint.evaluation.minimal_paths import cheapest_path
 from selmaint.compiler.arrays import Flat
-from selmaint.model.life import Floats, Ints
+from selmaint.model.arrays import Floats, Ints
 from selmaint.scheduling.crew_packing import best_fit
 from selmaint.solvers.incumbent import Incumbent
 

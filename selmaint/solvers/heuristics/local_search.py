@@ -12,10 +12,11 @@ from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.arrays import Flat
-from selmaint.model.life import Floats, Ints
-from selmaint.solvers.heuristics.greedy import offer_quick_plan
+from selmaint.model.arrays import Floats, Ints
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.time_sharing import Turns, spend
+
+from .greedy import offer_quick_plan
 
 FEWEST = 6  # components freed in one step
 NOISE, TEMPERATURE = 0.3, 0.02  # at the start of a cycle: on the log of a gain, and on the risk

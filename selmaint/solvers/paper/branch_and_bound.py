@@ -3,7 +3,8 @@
 from _selmaint.base.clock import Clock
 from _selmaint.search.paper_expansion import BranchAndBound
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.paper.construction import construction
+
+from .construction import construction
 
 
 def branch_and_bound(best: Incumbent, clock: Clock, best_first: bool) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from _selmaint.base.structure import depths
 from selmaint.compiler.arrays import Flat
-from selmaint.model.life import Ints
+from selmaint.model.arrays import Ints
 from selmaint.solvers.heuristics.greedy import reviving_rows
 from selmaint.solvers.incumbent import Incumbent
 

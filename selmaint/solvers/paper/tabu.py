@@ -4,7 +4,8 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.paper.construction import construction
+
+from .construction import construction
 
 
 def tabu(best: Incumbent, clock: Clock, iterations: int = 1000, tenure: int = 7) -> None:
