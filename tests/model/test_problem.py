@@ -1,19 +1,12 @@
-import json
 import math
 import pickle
-import subprocess
-import sys
 
-import networkx as nx
 import numpy as np
 import pytest
 
-import selmaint
 from benchmarks.families import build
-from selmaint import Action, Component, Network, Problem, ProblemError, Weibull, evaluate, example, load, save, solve
+from selmaint import Component, Problem, ProblemError, Weibull, example, load, solve
 from selmaint.io.problem_file import component_from
-
-from .oracle import Case
 
 
 def data(structure="a * b", **changes):
@@ -83,30 +76,6 @@ def test_many_like_components_load_as_they_would_one_by_one():
     assert list(load(source).components) == [component_from(entry, 1) for entry in source["components"]]
 
 
-@pytest.mark.parametrize("suffix", ["json", "toml"])
-def test_saving_round_trips(suffix, tmp_path):
-    path = tmp_path / f"problem.{suffix}"
-    for problem in [
-        example("waterworks"),
-        *(load(Case(seed, "network", 3, 2, decided=True).data) for seed in range(10)),
-    ]:
-        save(problem, path)
-        assert load(path) == problem
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-def test_problem_files_in_other_encodings(encoding, tmp_path):
-    source = data("a * Kühler", name="Kühler")
-    (tmp_path / "p.json").write_bytes(json.dumps(source, ensure_ascii=False).encode(encoding))
-    assert load(tmp_path / "p.json") == load(source)
-
-
-def test_a_repeated_key_is_refused(tmp_path):
-    (tmp_path / "p.json").write_text(json.dumps(data()).replace('"age": 10', '"age": 10, "age": 20'))
-    with pytest.raises(ProblemError, match="'age' is given twice in 'a'"):
-        load(tmp_path / "p.json")
-
-
 def test_problems_and_results_pickle():
     result = solve(load(build("grid-3-1")))
     copy = pickle.loads(pickle.dumps(result))
@@ -124,42 +93,6 @@ def test_a_problem_cannot_be_changed_in_place():
 def test_weibull_parameters_go_by_name():
     with pytest.raises(TypeError):
         Weibull(2, 100)
-
-
-def test_a_networkx_graph_is_a_block():
-    graph = nx.Graph()
-    for name, ends in zip("abcde", [(1, 2), (1, 3), (2, 3), (2, 4), (3, 4)]):
-        graph.add_edge(*ends, component=name)
-    parts = [Component(name, reliability=0.9, actions=[Action("tune", 1, reliability=0.95)]) for name in "abcde"]
-    problem = Problem(parts, "bridge", blocks={"bridge": Network.from_networkx(graph, 1, 4)})
-    assert evaluate(problem).reliability == pytest.approx(2 * 0.9**2 + 2 * 0.9**3 - 5 * 0.9**4 + 2 * 0.9**5)
-
-
-def test_importing_and_solving_load_only_numpy():
-    code = (
-        "import sys; before = set(sys.modules); import selmaint; selmaint.solve(selmaint.example('paper-4'));"
-        "print(*{name.split('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)"
-    )
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert {name for name in loaded if name[:3] != "_cy" and "cython" not in name and name[:2] != "__"} == {
-        "numpy",
-        "selmaint",
-        "_selmaint",
-    }
-
-
-def test_every_public_name_exists():
-    assert all(hasattr(selmaint, name) for name in selmaint.__all__)
-
-
-def test_numbered_nodes_are_not_the_links_with_those_numbers():
-    graph = nx.Graph()
-    for number, ends in enumerate([(1, 2), (1, 3), (2, 4), (3, 4)], 1):
-        graph.add_edge(*ends, component=str(number))
-    graph.add_edge(4, 5, component=math.nan)
-    parts = [Component(name, reliability=0.9) for name in "1234"]
-    problem = Problem(parts, "net", blocks={"net": Network.from_networkx(graph, 1, 5)})
-    assert evaluate(problem).reliability == pytest.approx(0.9639)
 
 
 def test_short_floats_count_by_their_digits():

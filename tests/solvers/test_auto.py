@@ -9,6 +9,7 @@ from _selmaint.base.clock import Clock
 from benchmarks.families import build
 from selmaint import Component, Problem, ProblemError, Weibull, evaluate, load, solve, tradeoff
 from selmaint.compiler.flatten import flatten
+from selmaint.model.problem import resolved
 from selmaint.solvers.exact import scenarios
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.risk import reliability_of
@@ -89,7 +90,7 @@ def test_a_tree_typed_as_path_sets_needs_no_search():
         load(source, structure=" * ".join(f"({a} + {b})" for a, b in stages)),
     )
     assert solve(typed).reliability == pytest.approx(solve(plain).reliability)
-    assert not typed._graph.compiled.diagrams
+    assert not resolved(typed).graph.compiled.diagrams
 
 
 def test_many_small_stock_limits():

@@ -8,8 +8,7 @@ import pytest
 
 from benchmarks.families import build
 from selmaint import Component, Problem, evaluate, example, explain, export, load, plot, solve, tradeoff
-
-from .oracle import Case
+from tests.oracle import Case
 
 BOXES = """() => [...document.querySelectorAll('#where svg text')].map(text => {
     const box = text.getBoundingClientRect(), frame = text.closest('svg').getBoundingClientRect();

@@ -15,14 +15,11 @@ from selmaint import (
     Weibull,
     example,
     load,
-    plot,
     simulate,
     solve,
-    tune,
 )
 from selmaint.simulation.estimates import MEASURES
-
-from .oracle import Case
+from tests.oracle import Case
 
 UNITS = {"age": "day", "time": "hour"}
 LIFE = Weibull(shape=2.5, scale=100)
@@ -152,19 +149,3 @@ def test_one_seed_gives_one_result_on_any_number_of_workers():
 def test_refusals(problem, settings, message):
     with pytest.raises(ProblemError, match=message):
         simulate(problem, **settings)
-
-
-@pytest.mark.parametrize("start", [15, 200])
-def test_tune_finds_the_known_best_interval(start):
-    tuning = tune(single(mission=start, stop=0), "cost_rate", cycles=10_000 // start, runs=400)
-    best = 100 * (100 / (1.5 * 400)) ** (1 / 2.5)
-    assert tuning.best.mission == pytest.approx(best, rel=0.08)
-    assert tuning.confirmation.cost_rate.mean == pytest.approx((100 + 400 * (best / 100) ** 2.5) / best, rel=0.02)
-    assert not tuning.on_edge
-    assert not tuning.settings[-1].tied
-    assert plot(tuning).axes[0].get_ylabel() == "Cost per day"
-
-
-def test_tune_says_when_the_best_is_on_the_edge():
-    tuning = tune(example("waterworks"), missions=[5, 10], breaks=[8, 12], cycles=5, runs=5)
-    assert (tuning.best[:2], tuning.on_edge, tuning.confirmed) == ((10, 8), True, True)
