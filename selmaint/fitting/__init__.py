@@ -1,0 +1,1 @@
+"""From what happened to parts, to their lives, ages and states."""
