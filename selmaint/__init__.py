@@ -1,18 +1,21 @@
 """Selective maintenance: the repairs that fit the break and make the next mission most reliable."""
 
 from .examples import example
+from .io.history import fit
 from .io.load import load
 from .io.problem_file import save
 from .io.work_order import load_plan
 from .model.checks import ProblemError
 from .model.component import Action, Component
+from .model.fit import Fit
 from .model.life import Exponential, Gamma, Lognormal, Normal, Weibull
 from .model.network import Network
 from .model.problem import Problem
-from .model.result import Evaluation, Explanation, Job, Result, Tradeoff
+from .model.result import Evaluation, Explanation, Job, Result, Sensitivity, Tradeoff
 from .planning.evaluate import evaluate
 from .planning.explain import explain
 from .planning.fleet import solve_fleet
+from .planning.sensitivity import sensitivity
 from .planning.solve import solve
 from .planning.tradeoff import tradeoff
 from .report.export import export, plot
@@ -28,6 +31,7 @@ __all__ = [
     "Evaluation",
     "Explanation",
     "Exponential",
+    "Fit",
     "Gamma",
     "Job",
     "Lognormal",
@@ -36,6 +40,7 @@ __all__ = [
     "Problem",
     "ProblemError",
     "Result",
+    "Sensitivity",
     "Simulation",
     "Tradeoff",
     "Tuning",
@@ -44,10 +49,12 @@ __all__ = [
     "example",
     "explain",
     "export",
+    "fit",
     "load",
     "load_plan",
     "plot",
     "save",
+    "sensitivity",
     "simulate",
     "solve",
     "solve_fleet",

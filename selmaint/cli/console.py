@@ -12,8 +12,10 @@ from typing import Any
 
 import click
 
-from selmaint.model.problem import Problem
-from selmaint.report.export import check_output, export
+from selmaint.model.problem import Problem, resolved
+from selmaint.report.export import check_output, write
+from selmaint.report.extras import Extras
+from selmaint.report.phrases import sureness
 from selmaint.report.terminal import printable
 
 QUIET_SECONDS = 0.5  # work that ends sooner shows no progress
@@ -25,16 +27,24 @@ def tell(text: str) -> None:
 
 def check_outputs(kind: type, outputs: Sequence[Path], problem: Problem) -> None:
     for path in outputs:
-        check_output(kind, path, problem)
+        check_output(kind, path, resolved(problem).inputs)
 
 
-def deliver(result: Any, text: Callable[[Any], str], as_json: bool, outputs: Sequence[Path]) -> None:
+def deliver(
+    result: Any, text: Callable[[Any], str], as_json: bool, outputs: Sequence[Path], extras: Extras | None = None
+) -> None:
     """Print first, so that a file that cannot be written loses nothing. Write even if nobody reads what is printed."""
+    sure = extras.sensitivity(result) if extras else None
     try:
-        click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else text(result))
+        if as_json:
+            click.echo(
+                json.dumps(result.to_dict() | ({"sensitivity": sure.to_dict()} if sure else {}), allow_nan=False)
+            )
+        else:
+            click.echo(text(result) + (f"\n{printable(sureness(sure))}" if sure else ""))
     finally:
         for path in outputs:
-            export(result, path)
+            write(result, path, extras or Extras())
             tell(f"Wrote {path}")
 
 

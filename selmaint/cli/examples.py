@@ -1,7 +1,9 @@
 """The command that lists and writes the examples."""
 
 import csv
+import datetime
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -26,6 +28,7 @@ A repair gets a failed part going at the same age. A replacement makes it new.
 Replace failed time is for a part that has failed; if it is empty, Replace time is used.
 An overhaul multiplies the age by its age factor. Leave an action's cells empty where it is not possible.
 Change a unit in its header, as in Age (h) or Repair time (min).
+Where Shape and Scale, Age or Status are empty, they come from the sheet History, up to the day in Settings.
 Then run: selmaint solve THIS-FILE --mission 90 --break 12 -o plan.html"""
 
 
@@ -42,7 +45,7 @@ def example(name: str | None, output: Path | None) -> None:
             for name in examples.NAMES
         ]
         click.echo(table([["Example", "Components", "Break (h)"], *rows]))
-        click.echo("\nwaterworks is made up; the others are from Lust, Roux and Riane (2009).")
+        click.echo("\nThe paper's systems are from Lust, Roux and Riane (2009); the others are made up.")
         click.echo("Solve one with: selmaint solve NAME\nFor a workbook to fill in: selmaint example -o parts.xlsx")
         return
     problem = examples.example(name or "waterworks")
@@ -53,14 +56,33 @@ def example(name: str | None, output: Path | None) -> None:
         raise ProblemError(f"{output} exists, and may hold your own data; choose another name")
     if output.suffix.lower() not in (".xlsx", ".csv"):
         save(problem, output)
-    elif name not in (None, "waterworks"):
-        raise ProblemError(f"{name} is not a table; write it as .json or .toml")
+    elif output.suffix.lower() == ".xlsx" and name in (None, *examples.MADE_UP):
+        write_atomically(output, _workbook(name or "waterworks"))
+    elif name in (None, "waterworks", "history"):
+        write_atomically(output, (examples.LOG if name == "history" else examples.TABLE).read_bytes())
     else:
-        write_atomically(output, examples.TABLE.read_bytes() if output.suffix.lower() == ".csv" else _workbook())
+        raise ProblemError(f"{name} is not such a table; write it as .json or .toml")
     tell(f"Wrote {output}")
 
 
-def _workbook() -> bytes:
-    rows = csv.reader(examples.TABLE.read_text(encoding="utf-8").splitlines())
-    cells = [[float(cell) if cell[:1].isdigit() else cell or None for cell in row] for row in rows]
-    return workbook_bytes({"Components": cells, "Guide": [[line] for line in _GUIDE.splitlines()]})
+def _rows(path: Path) -> list[list[Any]]:
+    def value(cell: str) -> Any:
+        return (
+            datetime.date.fromisoformat(cell)
+            if cell.count("-") == 2
+            else float(cell)
+            if cell[:1].isdigit()
+            else cell or None
+        )
+
+    return [list(map(value, row)) for row in csv.reader(path.read_text(encoding="utf-8").splitlines())]
+
+
+def _workbook(name: str) -> bytes:
+    """The example `history` leaves the lives, ages and states to the log."""
+    sheets = {
+        "Components": _rows(examples.PARTS if name == "history" else examples.TABLE),
+        "History": _rows(examples.LOG),
+    }
+    settings: list[list[Any]] = [["Setting", "Value"], ["As of", datetime.date.fromisoformat(examples.DAY)]]
+    return workbook_bytes({**sheets, "Settings": settings, "Guide": [[line] for line in _GUIDE.splitlines()]})

@@ -11,7 +11,9 @@ from typing import Any
 import click
 
 from selmaint.examples import NAMES, example
-from selmaint.io.load import Reading, collector_paused, read
+from selmaint.io.amounts import share
+from selmaint.io.files import collector_paused
+from selmaint.io.load import Reading, read
 from selmaint.io.problem_file import data_of
 from selmaint.model.checks import ProblemError
 from selmaint.model.problem import Problem, resolved
@@ -30,6 +32,18 @@ def together(*options: Callable[[Command], Command]) -> Callable[[Command], Comm
     return apply
 
 
+table_flags = together(
+    click.option("--as-of", metavar="DATE", help="The day of the break, for ages from dates.  [default: today]"),
+    click.option("--since", metavar="DATE", help="When failures began to be recorded in the history."),
+    click.option("--shape", multiple=True, metavar="[TYPE=]SHAPE", help="A shape for a type with too few failures."),
+    click.option("--column", multiple=True, metavar="HEADER=KEY", help="What one of a table's own headers means."),
+    click.option("--word", multiple=True, metavar="WORD=MEANING", help="What a status or an event of your own means."),
+    click.option("--dates", metavar="ORDER", help="dmy or mdy, where the dates do not show it."),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet to read."),
+    click.option("--decimal", metavar="MARK", help="A table's decimal mark, '.' or ','."),
+    click.option("--encoding", metavar="NAME", help="The file's text encoding, such as cp1250."),
+    click.option("--strict", is_flag=True, help="Refuse a file that can be read only with a warning."),
+)
 problem_flags = together(
     click.option("--mission", metavar="LENGTH", help="Length of the next mission, such as 60 or 8weeks."),
     click.option("--break", "stop", metavar="LENGTH", help="Length of the break, such as 12 or 90min."),
@@ -47,14 +61,8 @@ problem_flags = together(
     click.option("--top", metavar="GATE", help="The fault tree's top event, if it has several."),
     click.option("--age-unit", metavar="UNIT", help="Unit of ages and the mission, if the file names none."),
     click.option("--time-unit", metavar="UNIT", help="Unit of work and the break, if the file names none."),
-    click.option("--column", multiple=True, metavar="HEADER=KEY", help="What one of a table's own headers means."),
-    click.option("--word", multiple=True, metavar="WORD=MEANING", help="What a status of your own means."),
-    click.option("--as-of", metavar="DATE", help="The day of the break, for ages given as dates."),
-    click.option("--dates", metavar="ORDER", help="dmy or mdy, where the dates do not show it."),
-    click.option("--sheet", metavar="NAME", help="The workbook's sheet to read."),
-    click.option("--decimal", metavar="MARK", help="A table's decimal mark, '.' or ','."),
-    click.option("--encoding", metavar="NAME", help="The file's text encoding, such as cp1250."),
-    click.option("--strict", is_flag=True, help="Refuse a file that can be read only with a warning."),
+    click.option("--history", type=Path, metavar="FILE", help="Take lives, ages and states from this log."),
+    table_flags,
 )
 file_argument = click.argument("file", nargs=-1, required=True)
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
@@ -87,14 +95,12 @@ def reading_from(files: Sequence[str], flags: dict[str, Any]) -> Reading:
         if amount is not None and limits.setdefault(resource, amount) != amount:
             raise ProblemError(f"{flag} and --limit give different limits on {resource}")
     units = {key: unit for key in ("age", "time") if (unit := flags.pop(f"{key}_unit")) is not None}
-    columns = _pairs(flags.pop("column"), "--column", "HEADER=KEY")
     required, forbidden = _pairs(flags.pop("require"), "--require", "PART=ACTION"), flags.pop("forbid")
-    words = _pairs(flags.pop("word"), "--word", "WORD=MEANING")
-    is_example = len(files) == 1 and files[0] in NAMES and not Path(files[0]).exists()
-    source = data_of(example(files[0])) if is_example else list(files)
+    named = example(files[0]) if len(files) == 1 and files[0] in NAMES and not Path(files[0]).exists() else None
+    source = data_of(named) if named else list(files)
     with collector_paused():
-        reading = read(source, limits=limits, units=units, columns=columns, words=words, **flags)
-        problem = reading.problem
+        reading = read(source, limits=limits, units=units, **table_arguments(flags))
+        problem = reading.problem.replace(fit=named.fit) if named and named.fit else reading.problem
         if len(problem.components) > 10_000:
             gc.freeze()  # it lives as long as the command, so the collector need never walk it
     if required or forbidden:
@@ -104,6 +110,16 @@ def reading_from(files: Sequence[str], flags: dict[str, Any]) -> Reading:
             parts[index] = replace(parts[index], require=required.get(name), forbid=name in forbidden)
         problem = problem.replace(components=parts)
     return replace(reading, problem=problem)
+
+
+def table_arguments(flags: dict[str, Any]) -> dict[str, Any]:
+    """With the values of `table_flags` as `load` and `fit` take them."""
+    rest = {key: value for key, value in flags.items() if key not in ("column", "word", "shape")}
+    shapes = {
+        kind.strip(): share(shape, "--shape") for kind, _, shape in (text.rpartition("=") for text in flags["shape"])
+    }
+    columns, words = _pairs(flags["column"], "--column", "HEADER=KEY"), _pairs(flags["word"], "--word", "WORD=MEANING")
+    return {**rest, "columns": columns, "words": words, "shapes": shapes}
 
 
 def _pairs(values: Sequence[str], flag: str, form: str) -> dict[str, str]:

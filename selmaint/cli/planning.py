@@ -12,6 +12,8 @@ import click
 import selmaint
 from selmaint.io.amounts import quantity
 from selmaint.io.files import check_not_input
+from selmaint.planning.sensitivity import DRAWS
+from selmaint.report.extras import Extras
 from selmaint.report.phrases import chance
 from selmaint.report.terminal import plan_text, table, tradeoff_text
 from selmaint.solvers.methods import MEMORY, METHODS
@@ -44,10 +46,18 @@ def _seconds(timeout: float | None, method: str = "auto") -> float | None:
 @click.option("--threads", type=int, help="Cores for the search.  [default: all]")
 @click.option("--iterations", type=int, help="For the method tabu.  [default: 1000]")
 @click.option("--tenure", type=int, help="For the method tabu.  [default: 7]")
+@click.option(
+    "--draws",
+    type=click.IntRange(0),
+    default=DRAWS,
+    show_default=True,
+    help="Times to redraw fitted lives and solve again.",
+)
 @output_flags(_PLAN_FILES)
 def solve(file: list[str], method: str, timeout: float | None, as_json: bool, outputs: list[Path], **flags: Any) -> int:
     """Find the best plan. Ctrl-C gives the best so far."""
     settings = {key: flags.pop(key) for key in ("memory", "threads", "iterations", "tenure")}
+    draws, seconds = flags.pop("draws"), _seconds(timeout, method)
     problem = problem_from(file, flags)
     check_outputs(selmaint.Result, outputs, problem)
     with interruption() as pressed, progress_bar("Solving") as show:
@@ -56,11 +66,14 @@ def solve(file: list[str], method: str, timeout: float | None, as_json: bool, ou
             show(None, "" if math.isnan(best) else f"best {best:.8g}, bound {bound:.8g}")
             return pressed.is_set()
 
-        result = selmaint.solve(problem, method, _seconds(timeout, method), progress=progress, **settings)
+        result = selmaint.solve(problem, method, seconds, progress=progress, **settings)
     if result.stopped == "timeout":
         tell(f"The timeout of {_seconds(timeout):g} s was reached; --timeout gives the search longer.")
     missed = result.status in ("infeasible", "unknown")
-    deliver(result, plan_text, as_json, outputs)
+    left = None if seconds is None else max(seconds - result.seconds, 0)
+    with interruption() as pressed:
+        extras = Extras(0 if result.stopped == "interrupt" else left, pressed.is_set, draws)
+        deliver(result, plan_text, as_json, outputs, extras)
     return int(missed)
 
 

@@ -1,14 +1,17 @@
-"""The commands about what is read: check."""
+"""The commands about what is read: check and fit."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import click
 
+import selmaint
 from selmaint.io.problem_file import data_of
-from selmaint.report.terminal import reading_text
+from selmaint.report.terminal import fit_text, reading_text
 
-from .options import file_argument, json_flag, problem_flags, reading_from
+from .console import deliver, tell
+from .options import file_argument, json_flag, output_flags, problem_flags, reading_from, table_arguments, table_flags
 
 
 @click.command()
@@ -25,3 +28,15 @@ def check(file: list[str], as_json: bool, **flags: Any) -> None:
     found = {"columns": [column._asdict() for column in reading.columns]}
     found |= {key: value for key, value in data_of(problem).items() if key not in ("format", "mission")}
     click.echo(json.dumps({**found, "remarks": problem.remarks, "warnings": problem.warnings}))
+
+
+@click.command()
+@click.argument("history", type=Path)
+@click.option("--age-unit", "unit", metavar="UNIT", help="Unit of the ages.  [default: days, or the meter's]")
+@table_flags
+@output_flags("plots (.html, .png, .svg, .pdf), a table of parts (.xlsx, .csv) or the fit (.json)")
+def fit(history: Path, as_json: bool, outputs: list[Path], **flags: Any) -> None:
+    """Fit lives to a maintenance log or to life data."""
+    found = selmaint.fit(history, **table_arguments(flags))
+    tell("\n".join(found.remarks) + "\n")
+    deliver(found, fit_text, as_json, outputs)

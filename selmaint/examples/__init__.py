@@ -1,4 +1,4 @@
-"""The 13 systems of Lust, Roux and Riane (2009), and a made-up table of a waterworks."""
+"""The 13 systems of Lust, Roux and Riane (2009), and a made-up waterworks with its history."""
 
 from pathlib import Path
 
@@ -8,7 +8,9 @@ from selmaint.model.component import Component
 from selmaint.model.life import Weibull
 from selmaint.model.problem import Problem
 
-TABLE = Path(__file__).with_name("waterworks.csv")
+TABLE, PARTS, LOG = (Path(__file__).with_name(f"waterworks{kind}.csv") for kind in ("", "-parts", "-history"))
+DAY = "2026-01-01"  # of the break that the log leads up to
+MADE_UP = ("waterworks", "history")
 
 # Layouts over the paper's elementary system E. The s is its *, and the p its +.
 _LAYOUTS = {
@@ -33,15 +35,19 @@ _ELEMENTARY = {
     "c5": (2.5, 130, 28, True, 1, 2, 3),
     "c6": (4, 180, 56, False, 2, 3, 6),
 }
-NAMES = ("waterworks", *_LAYOUTS)
+NAMES = (*MADE_UP, *_LAYOUTS)
 
 
 def example(name: str) -> Problem:
-    """By name: "waterworks", or one of the paper's systems from "paper-4" to "paper-28s" and "paper-28p"."""
+    """By name: "waterworks", its "history", or one of the paper's systems from "paper-4" to "paper-28s" and
+    "paper-28p".
+    """
     if name not in NAMES:
         raise ProblemError(f"there is no example {shown(name)}{hint(name, NAMES) or '; use ' + ', '.join(NAMES)}")
     if name == "waterworks":
         return load(TABLE, mission=90, limits={"time": 12})
+    if name == "history":
+        return load(PARTS, history=LOG, as_of=DAY, mission=90, limits={"time": 12})
     structure, *tails = _LAYOUTS[name].split("E")
     parts = []
     for copy, tail in enumerate(tails, 1):

@@ -1,6 +1,7 @@
 """Text from files as people save them, and writing that never leaves half a file."""
 
 import codecs
+import gc
 import json
 import os
 import re
@@ -46,6 +47,18 @@ def about(name: object) -> Iterator[None]:
         yield
     except ProblemError as error:
         raise ProblemError(f"{name}: {error}" if name else str(error)) from None
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Loading makes many objects and no cycles; looking for cycles among them would take most of its time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def opened(source: Any) -> File:

@@ -1,34 +1,38 @@
 """`load`: a problem from a file of any kind."""
 
 import datetime
-import gc
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from selmaint.model.checks import ProblemError, hint, label, only_keys, positive, shown
+from selmaint.model.checks import ProblemError, positive
 from selmaint.model.problem import Problem, resolved
-from selmaint.model.units import HOURS, convert, unit_named
+from selmaint.model.units import HOURS, convert
 
-from .amounts import day, quantity, share
-from .files import File, Source, about, decoded, opened, parsed
+from .amounts import quantity, share
+from .arguments import hints_from, named_units
+from .files import File, Source, about, collector_paused, decoded, opened, parsed
 from .findings import Findings, Meaning
+from .history import claimed, history_sheet
 from .open_psa.documents import Documents
 from .open_psa.fault_tree import fault_tree_arguments
 from .plausibility import absurdities, odd_limits
 from .problem_file import arguments_from
 from .tables.components import table_arguments
-from .tables.dates import ORDERS
+from .tables.fitted_lives import past_the_data
 from .tables.headers import known_headers
-from .tables.hints import Hints
+from .tables.history import MOST_EVENTS
+from .tables.history_columns import known_history_headers
+from .tables.settings import settings_in
+from .tables.sheets import Sheet
 from .tables.sources import SUFFIXES, Tables, is_frame, sheet_from_frame
-from .tables.words import folded
 
-MEANINGS = ("working", "failed")
+_FOR_TABLES = ("columns", "sheet", "decimal", "words", "as_of", "dates", "history", "since", "shapes")
+_OTHER_SHEETS = ("history", "settings", "setups")
+LOG_SCORE = 4  # of a header; a sheet named History that scores less is about something else
 USUAL_MISSION = 8760  # hours: what fault tree programs take when none is given
 
 
@@ -44,6 +48,9 @@ def load(
     structure: str | None = None,
     fault_tree: Source | Sequence[Source] | None = None,
     top: str | None = None,
+    history: Any = None,
+    since: str | datetime.date | None = None,
+    shapes: Mapping[str, float] | float | None = None,
     columns: Mapping[str, str] | None = None,
     words: Mapping[str, str] | None = None,
     as_of: str | datetime.date | None = None,
@@ -57,7 +64,8 @@ def load(
 
     The arguments up to `fault_tree` override the source; the mission and the break may carry a unit,
     as in "90min". `top` picks a fault tree's top event. `columns` maps a table's own headers to ours,
-    and `words` its own statuses. With `strict`, a warning is an error.
+    and `words` its own statuses. `history` gives the lives, ages and states that a table
+    lacks, as `fit` finds them. With `strict`, a warning is an error.
     """
     return read(**locals()).problem
 
@@ -82,18 +90,6 @@ def read(source: Any, *, strict: bool = False, any_mission: bool = False, **argu
     return Reading(problem, tuple(loader.findings.columns))
 
 
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Loading makes many objects and no cycles; looking for cycles among them would take most of its time."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
-
-
 def _files(source: Any) -> list[File]:
     return [opened(each) for each in (source if isinstance(source, list | tuple) and source else [source])]
 
@@ -109,39 +105,6 @@ def _kind(file: File) -> str:
             "cannot tell its kind; the name must end in .json, .toml, .csv, .tsv, .xlsx, .xls, .ods or .xml"
         )
     return {b"{": "json", b"<": "xml"}.get(first, "table")
-
-
-def _named_units(units: Any) -> dict[str, str]:
-    only_keys(units, ("age", "time", "cost"), "units")
-    return {
-        key: label(unit, "units.cost") if key == "cost" else unit_named(unit, f"units.{key}")
-        for key, unit in units.items()
-    }
-
-
-def hints_from(given: Mapping[str, Any]) -> Hints:
-    """What the arguments of `load` say about reading a table."""
-    if given.get("decimal", ".") not in (".", ","):
-        raise ProblemError(f"the decimal mark must be '.' or ',', not {shown(given['decimal'])}")
-    if given.get("dates", ORDERS[0]) not in ORDERS:
-        raise ProblemError(f"dates must be dmy or mdy, not {shown(given['dates'])}")
-    for key in ("columns", "words", "limits"):
-        if not isinstance(given.get(key, {}), Mapping):
-            example = 'an amount for each resource, as in {"time": 6}' if key == "limits" else "a meaning for each name"
-            raise ProblemError(f"{key} must give {example}, not {shown(given[key])}")
-    words = {folded(word): str(meaning).strip().lower() for word, meaning in given.get("words", {}).items()}
-    for meaning in set(words.values()) - set(MEANINGS):
-        raise ProblemError(f"a word cannot mean {meaning!r}{hint(meaning, MEANINGS) or '; use ' + ', '.join(MEANINGS)}")
-    return Hints(
-        columns=given.get("columns", {}),
-        units=_named_units(given.get("units", {})),
-        words=words,
-        decimal=given.get("decimal"),
-        dates=given.get("dates"),
-        as_of=day(given.get("as_of"), "--as-of", given.get("dates")),
-        structured="structure" not in given and "fault_tree" not in given,
-        counted={*given.get("limits", {}), given.get("minimize", "")},
-    )
 
 
 class _Loader:
@@ -181,6 +144,7 @@ class _Loader:
         arguments.setdefault("structure", None)
         problem = Problem(**arguments, remarks=tuple(findings.remarks))
         findings.warnings += absurdities(problem, mission and problem.mission)
+        findings.warnings += past_the_data(problem) if mission else ()
         findings.warnings += odd_limits(problem, given.get("limits", {})) if kind == "table" else ()
         inputs = tuple(os.path.abspath(file.path) for file in self.inputs if file.path)
         resolved(problem).inputs = inputs
@@ -188,7 +152,7 @@ class _Loader:
 
     def _check_arguments(self, kind: str, files: list[File]) -> None:
         if kind != "table" and (
-            unused := [key for key in ("columns", "sheet", "decimal", "words", "as_of", "dates") if self.given.get(key)]
+            unused := [key for key in _FOR_TABLES if is_frame(self.given.get(key)) or self.given.get(key)]
         ):
             raise ProblemError(
                 f"{' and '.join(unused)} {'are' if unused[1:] else 'is'} for tables, and this is not one"
@@ -199,17 +163,41 @@ class _Loader:
             raise ProblemError("only a fault tree may come in several files")
 
     def _take_table(self, source: Any, files: list[File]) -> None:
-        if files:
-            tables = Tables(files[0].data, self.given.get("encoding"), self.findings)
-            sheet = tables.sheet(partial(known_headers, mapping=self.hints.columns), self.given.get("sheet"))
+        tables = Tables(files[0].data, self.given.get("encoding"), self.findings) if files else None
+        if tables and (page := tables.page_named("settings")):
+            for key, value in settings_in(page, self.findings).items():
+                self.given[key] = (
+                    value | dict(self.given.get(key, {})) if isinstance(value, dict) else self.given.get(key, value)
+                )
+            self.hints = hints_from(self.given)
+        if tables:
+            recognise = partial(known_headers, mapping=self.hints.columns)
+            sheet = tables.sheet(recognise, self.given.get("sheet"), besides=list(map(tables.title_of, _OTHER_SHEETS)))
         else:
             sheet = sheet_from_frame(source)
+        self._find_history(tables, sheet)
         self.arguments = table_arguments(sheet, self.hints, self.findings)
+
+    def _find_history(self, tables: Tables | None, parts: Sheet) -> None:
+        source, hints = self.given.get("history"), self.hints
+        if is_frame(source):
+            hints.history = claimed("the history", sheet_from_frame(source, MOST_EVENTS), parts, hints)
+        elif source is not None:
+            self.inputs.append(file := opened(source))
+            with about(file.name):
+                sheet = history_sheet(Tables(file.data, self.given.get("encoding"), self.findings), hints.columns)
+            hints.history = claimed(file.name, sheet, parts, hints)
+        elif tables and tables.holds("history", partial(known_history_headers, mapping=hints.columns), LOG_SCORE):
+            hints.history = claimed("sheet History", history_sheet(tables, hints.columns), parts, hints)._replace(
+                offered=True
+            )
+        elif unused := [key for key in ("since", "shapes") if key in self.given and self.given[key] != {}]:
+            raise ProblemError(f"{unused[0]} is for a history, and there is none; give it with --history")
 
     def _take_settings(self) -> None:
         given, arguments, units, mark = self.given, self.arguments, self.hints.units, self.hints.decimal
         arguments |= {key: given[key] for key in ("crews", "minimize", "structure") if key in given}
-        own = _named_units(arguments.get("units", {}))
+        own = named_units(arguments.get("units", {}))
         if clash := [key for key in units if own.get(key, units[key]) != units[key]]:
             raise ProblemError(f"its unit of {clash[0]} is {own[clash[0]]}, not {units[clash[0]]}")
         arguments["units"] = units = {**own, **units}

@@ -20,10 +20,14 @@ _HEADERS = {"component": "component", "tag": "component", "name": "component"}
 _HEADERS |= {key: key for key in ("action", "crew", "start")}
 
 
+def short_unit(unit: str) -> str:
+    return {"hour": "h", "minute": "min", "second": "s"}.get(unit, unit + "s")
+
+
 def titled(resource: str, problem: Problem, title: str | None = None) -> str:
     """A resource's header, with its unit."""
     unit = problem.units.get(resource) if resource in ("time", "cost") else None
-    unit = {"hour": "h", "minute": "min", "second": "s"}.get(unit, unit + "s") if unit and resource == "time" else unit
+    unit = short_unit(unit) if unit and resource == "time" else unit
     return (title or resource[:1].upper() + resource[1:].replace("_", " ")) + (f" ({unit})" if unit else "")
 
 

@@ -13,6 +13,7 @@ from .arrays import Floats
 from .checks import Frozen, ProblemError, amounts, hint, label, number, only_keys, positive, shown, whole
 from .choices import Choices
 from .component import Component
+from .fit import Fit
 from .network import Network
 from .pickles import arguments_of, rebuilt
 from .structure import Graph
@@ -49,7 +50,8 @@ class Problem:
     `limits` has the most of each resource; `time` is the break. With `minimize` and `target`, the aim
     is the least of that resource that reaches that reliability. With `crews`, each crew has the whole
     break, and a job is not split. `remarks` say how a file was understood, and `warnings` what
-    was guessed that could change the plan; neither is saved.
+    was guessed that could change the plan; `fit` has the lives that came from a history.
+    None of the three is saved.
     """
 
     components: Sequence[Component]
@@ -64,6 +66,7 @@ class Problem:
     units: Mapping[str, str] = field(default_factory=dict)
     remarks: Sequence[str] = field(default=(), compare=False)
     warnings: Sequence[str] = field(default=(), compare=False)
+    fit: Fit | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         self._resolved: Resolved

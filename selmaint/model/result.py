@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from html import escape
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -14,6 +13,7 @@ from .checks import Frozen, ProblemError, label
 from .component import Offer, offer_number
 from .pickles import arguments_of, pickled_by_arguments
 from .problem import Problem, resolved
+from .result_html import html_table
 
 P = TypeVar("P", bound="Plan")
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -103,8 +103,7 @@ class Plan:
             + [f"{getattr(job, key) or 0:g}" for key in when]
             for job in self.actions
         ]
-        warnings = "".join(f"<p>Warning: {escape(warning)}</p>" for warning in self.problem.warnings)
-        return html_table(self._headline(), ["component", "action", *resources, *when], rows) + warnings
+        return html_table(self._headline(), ["component", "action", *resources, *when], rows, self.problem.warnings)
 
 
 def plan_of(kind: type[P], rows: Ints, schedule: Mapping[int, Any], **facts: Any) -> P:
@@ -226,11 +225,19 @@ class Explanation:
         )
 
 
-def html_table(caption: str, header: list[str], rows: list[list[str]]) -> str:
-    """What a notebook shows."""
-    more = f"<p>and {len(rows) - 60:,} more</p>" if len(rows) > 60 else ""
-    lines = [
-        "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
-        for tag, row in [("th", header), *(("td", row) for row in rows[:60])]
-    ]
-    return f"<p><b>{escape(caption)}</b></p><table>{''.join(lines)}</table>{more}"
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity:
+    """How a plan fares when its fitted lives are drawn again, `draws` times.
+
+    Its reliability lies from `low` to `high` in 95% of them. `shares` has, for each job's component, the share
+    in which the best plan has that job too. `regret` is the reliability lost on average against that best plan.
+    """
+
+    draws: int
+    low: float
+    high: float
+    regret: float
+    shares: Mapping[str, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**arguments_of(self), "shares": dict(self.shares)}

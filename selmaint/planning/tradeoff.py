@@ -1,7 +1,7 @@
 """`tradeoff`: the best reliability for every amount of one resource."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -43,10 +43,12 @@ def tradeoff(
     points: int | None = None,
     timeout: float | None = None,
     memory: float = MEMORY,
+    progress: Callable[[float], object] | None = None,
 ) -> Tradeoff:
     """The curve from `start` to `stop` (by default, to where more buys nothing), within the other limits.
 
     It has every step, or at most `points` evenly spread ones. The problem's own limit on `over` is set aside.
+    A long trace calls `progress(seconds)` many times a second, and True from it ends the trace as a timeout does.
     """
     check_problem(problem)
     resolved(problem).check_used(label(over, "over"), f"a trade-off over {over!r}")
@@ -54,6 +56,8 @@ def tradeoff(
     others = {name: limit for name, limit in problem.limits.items() if name != over}
     limits = {over: math.inf if stop is None else number(stop, "stop", start), **others}
     clock = new_clock(timeout, memory)
+    if progress:
+        clock.poll = lambda: progress(clock.seconds) is True
     flat = flatten(problem, clock, limits)
     column = flat.column(over)
     scale = flat.resources[column].steps
@@ -63,6 +67,7 @@ def tradeoff(
         with time_slice(clock, PASS_SHARE, last=False):
             found = _in_one_pass(flat, column, low, points, clock)
     steps, complete = found or _by_solves(problem, flat, column, low, points, clock)
+    clock.poll = None
     amounts = [max(start, float(f"{used / scale:.15g}")) for used, _ in steps]
     # An undominated plan has a needless action only if that takes none of the resource.
     trim = not found or np.count_nonzero(flat.use[:, column]) < len(flat.hazard) - flat.tree.leaves
@@ -126,7 +131,7 @@ def _by_solves(
             salvage(best, improve=True)
             known[limit] = steps_used(best, column), best
         width, limit = max(_unknown_stretches(known), default=(0, 0)) if low in known else (1, low)
-        if not width or len(known) >= budget or clock.seconds >= clock.deadline:
+        if not width or len(known) >= budget or clock.seconds >= clock.deadline or clock.cancelled:
             break
     # Of the solves that found one plan, the one with the lowest limit has the tightest bound.
     plans = [(used, best) for _, (used, best) in sorted(known.items()) if best]

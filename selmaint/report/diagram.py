@@ -1,15 +1,11 @@
 """Draws the block diagram: which parts have failed, and which get what work."""
 
 from collections.abc import Sequence
-from typing import Any
-
-from matplotlib.collections import LineCollection, PatchCollection
-from matplotlib.patches import Rectangle
 
 from selmaint.model.problem import resolved
 from selmaint.model.result import Plan
 
-from .drawing import BLUE, FAINT, FILLS, INK, RED, WIDTH, Picture, literal, text_width
+from .drawing import BLUE, FAINT, FILLS, GREY, INK, RED, Box, Drawing, Line, Text, shortened, text_width
 from .layout import BOX, CAPTION, FONT, GAP, LINK, LONGEST_NAME, Layout, Shape, Strip, grid_columns
 
 # Marks as well as colours, for a black and white printer.
@@ -33,8 +29,8 @@ class Diagram:
         }
         self.layout = Layout(plan.problem, set(self.states))
 
-    def figures(self, tallest: float = float("inf")) -> list[Picture]:
-        """The strips, in as many figures as keep each within `tallest` points."""
+    def drawings(self, tallest: float = float("inf")) -> list[Drawing]:
+        """The strips, in as many drawings as keep each within `tallest` points."""
         groups: list[list[int]] = [[]]
         strips, height = self.layout.strips, 0.0
         for place, strip in enumerate(strips):
@@ -42,40 +38,31 @@ class Diagram:
                 groups, height = [*groups, []], 0
             groups[-1].append(place)
             height += strip.height
-        return [_Canvas(self, group).figure for group in groups]
+        return [_Canvas(self, group).drawing for group in groups]
 
 
 class _Canvas:
-    """One figure, measured in points from its top left corner."""
+    """One drawing, measured in points from its top left corner."""
 
     def __init__(self, diagram: Diagram, places: Sequence[int]) -> None:
-        self.diagram, self.wires, self.boxes = diagram, list[Any](), list[Rectangle]()
+        self.diagram, self.wires, self.boxes, self.texts = diagram, list[Line](), list[Box](), list[Text]()
         strips, top = diagram.layout.strips, 2.0 if places[0] else LEGEND_HEIGHT
-        height = top + sum(strips[place].height for place in places)
-        self.figure = Picture(figsize=(WIDTH, height / 72))
-        self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, 72 * WIDTH), ylim=(height, 0))
-        self.axes.set_axis_off()
         if not places[0]:
             self._legend()
         for place in places:
             goes_on = place + 1 < len(strips) and not strips[place + 1].heading
             self._strip(strips[place], top, bool(place) and not strips[place].heading, goes_on)
             top += strips[place].height
-        self.axes.add_collection(
-            LineCollection(self.wires, colors=INK, linewidths=0.6, capstyle="projecting", zorder=1), False
-        )
-        self.axes.add_collection(PatchCollection(self.boxes, match_original=True, zorder=2), False)
+        self.drawing = Drawing("Block diagram of the system", top, marks=[*self.wires, *self.boxes, *self.texts])
 
-    def _text(self, x: float, y: float, text: str, **style: Any) -> None:
-        self.axes.text(x, y, text, **{"size": FONT, "color": INK, "va": "center_baseline", "ha": "center", **style})
+    def _text(self, x: float, y: float, text: str, colour: str = INK, size: float = FONT) -> None:
+        self.texts.append(Text(x, y, text, size, colour))
 
     def _wire(self, left: float, right: float, y: float) -> None:
-        self.wires.append([(left, y), (right, y)])
+        self.wires.append(Line([(left, y), (right, y)]))
 
     def _box(self, x: float, y: float, width: float, text: str, state: str, failed: bool, shared: bool = False) -> None:
-        edge = {"edgecolor": RED, "linewidth": 1.4} if failed else {"edgecolor": INK, "linewidth": 0.6}
-        style: dict[str, Any] = {"facecolor": FILLS[state], "linestyle": (0, (3, 1.2)) if shared else "-", **edge}
-        self.boxes.append(Rectangle((x, y), width, BOX, **style))
+        self.boxes.append(Box(x, y, width, BOX, FILLS[state], RED if failed else INK, 1.4 if failed else 0.6, shared))
         self._text(x + width / 2, y + BOX / 2, MARKS[state] + text)
 
     def _legend(self) -> None:
@@ -92,7 +79,7 @@ class _Canvas:
 
     def _strip(self, strip: Strip, top: float, continued: bool, goes_on: bool) -> None:
         if strip.heading:
-            self._text(1, top + 8, literal(strip.heading, 100), ha="left", weight="bold", size=7.5, color=BLUE)
+            self.texts.append(Text(1, top + 8, shortened(strip.heading, 100), 7.5, BLUE, "start", bold=True))
             top += 14
         x, y, wired = 2.0 * LINK, top + GAP + strip.wire, strip.joins == "series"
         for shape in strip.shapes:
@@ -108,15 +95,15 @@ class _Canvas:
     def _shape(self, shape: Shape, x: float, top: float) -> None:
         layout, y, right = self.diagram.layout, top + shape.wire, x + shape.width
         if shape.caption:
-            self._text(x + shape.width / 2, top + 3.5, literal(shape.caption, 200), color="#55626f")
+            self._text(x + shape.width / 2, top + 3.5, shortened(shape.caption, 200), GREY)
             top += CAPTION
         if shape.kind == "part":
             part, state = self.diagram.parts[shape.node], self.diagram.states.get(shape.node, "left")
             shared = layout.graph.parents[shape.node] > 1
-            self._box(x, top, shape.width, literal(part.name, LONGEST_NAME), state, not part.working, shared)
+            self._box(x, top, shape.width, shortened(part.name, LONGEST_NAME), state, not part.working, shared)
         elif shape.kind == "reference":
-            self.boxes.append(Rectangle((x, top), shape.width, BOX, facecolor="#eef1f4", edgecolor=BLUE, linewidth=0.6))
-            self._text(x + shape.width / 2, y, "see " + literal(layout.labels[shape.node], LONGEST_NAME), color=BLUE)
+            self.boxes.append(Box(x, top, shape.width, BOX, "#eef1f4", BLUE, 0.6))
+            self._text(x + shape.width / 2, y, "see " + shortened(layout.labels[shape.node], LONGEST_NAME), BLUE)
         elif shape.kind == "row":
             at = x + (shape.width - sum(child.width + LINK for child in shape.children) + LINK) / 2
             for child in shape.children:
@@ -128,7 +115,7 @@ class _Canvas:
             self._stack(shape, x, top, y)
         else:
             height = shape.height - CAPTION
-            self.boxes.append(Rectangle((x, top), shape.width, height, fill=False, edgecolor=FAINT, linewidth=0.8))
+            self.boxes.append(Box(x, top, shape.width, height, edge=FAINT, stroke=0.8))
             columns = grid_columns(shape.children)
             across, down = (shape.width - GAP) / columns, max((c.height for c in shape.children), default=0) + GAP
             for place, child in enumerate(shape.children):
@@ -146,4 +133,4 @@ class _Canvas:
             self._wire(middle + child.width / 2, middle + half, last)
             self._shape(child, middle - child.width / 2, top)
             top += child.height + GAP
-        self.wires += [[(bus, first), (bus, last)] for bus in (middle - half, middle + half)]
+        self.wires += [Line([(bus, first), (bus, last)]) for bus in (middle - half, middle + half)]

@@ -14,7 +14,7 @@ from selmaint.model.problem import Problem, resolved
 from .drawing import WIDTH, text_width
 
 FONT, BOX, LINK, GAP, CAPTION = 6.5, 14, 9, 4, 10
-ROOM, TALLEST = 72 * WIDTH - 4 * LINK, 220
+ROOM, TALLEST = WIDTH - 4 * LINK, 220
 LONGEST_NAME, MOST_BOXES = 26, 800
 
 

@@ -2,35 +2,37 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
-from matplotlib.figure import Figure
 
 from selmaint.io.work_order import work_order_rows
 from selmaint.model.checks import ProblemError
+from selmaint.model.fit import Fit
 from selmaint.model.problem import Problem, resolved
 from selmaint.model.result import Plan, Result
 from selmaint.model.units import convert
 from selmaint.planning.evaluate import evaluate
 from selmaint.planning.explain import explain
-from selmaint.planning.solve import solve
-from selmaint.planning.tradeoff import tradeoff
 
-from .charts import crew_chart, lanes_of, tradeoff_chart, worth_chart
+from .charts import tradeoff_chart, worth_chart
 from .diagram import Diagram
-from .drawing import image_bytes
-from .phrases import chance, counted, plain, usage, verdict, with_unit
+from .extras import Extras
+from .fits import fit_rows, parts_rows, probability_plots
+from .gantt import gantt_chart, lanes_of
+from .phrases import chance, counted, plain, sureness, usage, verdict, with_unit
+from .svg import svg
 
-SECONDS = 4  # for each curve, and for each solve with a looser limit
 LISTED, LANES, MOST_LANES = 10, 20, 200
+MOST_PARTS = 2000  # listed on the page of a fit
 FIGURE_HEIGHT = 240  # points: small enough that a page break wastes little
 
 
-def page_bytes(plan: Plan) -> bytes:
+def page_bytes(plan: Plan, extras: Extras) -> bytes:
+    sure = extras.sensitivity(plan)
     problem, why, diagram, lanes = plan.problem, explain(plan), Diagram(plan), lanes_of(plan)[:MOST_LANES]
     parts = {part.name: part for part in problem.components}
     header, *jobs = work_order_rows(plan)
@@ -48,14 +50,22 @@ def page_bytes(plan: Plan) -> bytes:
         "sound": plan.log_reliability > -math.inf
         and not problem.warnings
         and (plan.status == "optimal" if isinstance(plan, Result) else not getattr(plan, "violations", ())),
-        "header": [*header[:ours], "Worth", *header[ours:]],
-        "jobs": [[*row[:ours], _Number(_points(why.worth[row[0]])), *row[ours:]] for row in jobs],
-        "schedule": [_svg(crew_chart(plan, lanes[at : at + LANES])) for at in range(0, len(lanes), LANES)]
+        "header": [*header[:ours], "Worth", *(["Sure"] if sure else []), *header[ours:]],
+        "jobs": [
+            [
+                *row[:ours],
+                _Number(_points(why.worth[row[0]])),
+                *([_Number(f"{sure.shares[row[0]]:.0%}")] if sure else []),
+                *row[ours:],
+            ]
+            for row in jobs
+        ],
+        "schedule": [svg(gantt_chart(plan, lanes[at : at + LANES])) for at in range(0, len(lanes), LANES)]
         if plan.used.get("time") and (problem.crews or len(lanes) > 1)
         else [],
-        "diagram": [_svg(figure) for figure in diagram.figures(FIGURE_HEIGHT)],
+        "diagram": [svg(figure) for figure in diagram.drawings(FIGURE_HEIGHT)],
         "omitted": diagram.layout.omitted,
-        "worth": _svg(worth_chart(plan)) if jobs else "",
+        "worth": svg(worth_chart(plan, why.worth)) if jobs else "",
         "left_out": [
             [
                 job.component,
@@ -69,23 +79,37 @@ def page_bytes(plan: Plan) -> bytes:
             [name, _state(parts[name].working, name in why.worth), _Number(_points(risk))]
             for name, risk in islice(why.risks.items(), LISTED)
         ],
-        "more": list(_what_more_buys(plan)),
+        "sureness": sureness(sure) if sure else "",
+        **_fits(problem.fit),
+        "more": list(_what_more_buys(plan, extras)),
     }
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
+    return rendered("page.html", values)
+
+
+def fit_page_bytes(fit: Fit) -> bytes:
+    parts = [[*row[:2], *row[4:6]] for row in parts_rows(fit)[: MOST_PARTS + 1]]
+    return rendered("fit.html", {"fit": fit, "parts": parts, **_fits(fit)})
+
+
+def _fits(fit: Fit | None) -> dict[str, Any]:
+    return {"fit_rows": fit_rows(fit), "plots": list(map(svg, probability_plots(fit)))} if fit else {"plots": []}
+
+
+@cache
+def _templates() -> Environment:
+    loader = FileSystemLoader(Path(__file__).parent)
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.tests["numeric"] = lambda cell: isinstance(cell, int | float | _Number)
     environment.filters["cell"] = lambda cell: cell if isinstance(cell, str) else plain(cell).replace(",", "")
-    return environment.get_template("page.html").render(values).encode(errors="replace")
+    return environment
+
+
+def rendered(template: str, values: dict[str, Any]) -> bytes:
+    return _templates().get_template(template).render(values).encode(errors="replace")
 
 
 class _Number(str):
     """Text that lines up like a number."""
-
-
-def _svg(figure: Figure) -> Markup:
-    text = image_bytes(figure, "svg").decode()
-    return Markup(text[text.index("<svg") :])
 
 
 def _percent(plan: Plan) -> str:
@@ -107,7 +131,7 @@ def _state(working: bool, has_job: bool) -> str:
     return "gets work" if has_job else "no work" if working else "left failed"
 
 
-def _what_more_buys(plan: Plan) -> Iterator[dict[str, Any]]:
+def _what_more_buys(plan: Plan, extras: Extras) -> Iterator[dict[str, Any]]:
     """For time and for money: a sentence about a little more, and the curve."""
     problem, limits = plan.problem, dict(plan.problem.limits)
     if problem.minimize:
@@ -130,19 +154,20 @@ def _what_more_buys(plan: Plan) -> Iterator[dict[str, Any]]:
                 if resource in limits
                 else None
             )
-            curve = tradeoff(base, resource, stop=stop, points=points, timeout=SECONDS)
+            if not (curve := extras.curve(base, resource, plan, stop=stop, points=points)):
+                continue
             sentence = (
                 f"There is no limit on {resource}, so more would buy nothing. The curve shows what a limit would lose."
             )
             if resource in limits:
-                looser = solve(base.replace(limits={**limits, resource: limit + extra}), timeout=SECONDS)
-                sentence = _gain(plan, looser, with_unit(extra, resource, problem), resource)
+                looser = extras.solved(base.replace(limits={**limits, resource: limit + extra}), plan)
+                sentence = _gain(plan, looser, with_unit(extra, resource, problem), resource) if looser else ""
         except ProblemError as error:
             yield {"sentence": f"The curve over {resource} could not be traced: {error}.", "figure": ""}
         else:
             if any(result.status != "optimal" for result in curve.results):
                 sentence += " Not every point of the curve is proven best."
-            yield {"sentence": sentence, "figure": _svg(tradeoff_chart(curve, (limit, plan)))}
+            yield {"sentence": sentence, "figure": svg(tradeoff_chart(curve, (limit, plan)))}
 
 
 def _gain(plan: Plan, looser: Result, more: str, resource: str) -> str:

@@ -2,10 +2,12 @@
 
 import math
 
+from selmaint.io.findings import listed
 from selmaint.model.problem import Problem
-from selmaint.model.result import Evaluation, Plan, Result, rows_of
+from selmaint.model.result import Evaluation, Plan, Result, Sensitivity, rows_of
 from selmaint.planning.evaluate import evaluate
 
+SURE = 0.9
 _STOPS = {
     "timeout": "The timeout was reached",
     "interrupt": "The search was interrupted",
@@ -120,4 +122,20 @@ def _finding(plan: Plan) -> str:
         return f"No plan in this break gets the system running. The shortest break that would is {needed}."
     return "No plan within the limits gets the system running" + (
         ", however long the break." if "time" in problem.limits and not plan.stopped else "."
+    )
+
+
+def sureness(sure: Sensitivity) -> str:
+    doubtful = sorted((share, name) for name, share in sure.shares.items() if share < SURE)
+    named = listed([f"{name} ({share:.0%})" for share, name in doubtful])
+    return (
+        f"The lives are fitted. Over {counted(sure.draws, 'draw')} of them, this plan's reliability lies from "
+        f"{sure.low:.3g} "
+        f"to {sure.high:.3g} (95%), and it loses {100 * sure.regret:.2g} points on average against each "
+        "draw's own best. "
+        + (
+            f"Jobs chosen in under {SURE:.0%} of the draws: {named}."
+            if doubtful
+            else f"Every job is chosen in at least {SURE:.0%} of the draws."
+        )
     )

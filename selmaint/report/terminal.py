@@ -10,11 +10,13 @@ from rich.cells import cell_len
 
 from selmaint.io.load import Reading
 from selmaint.io.work_order import titled, work_order_rows
+from selmaint.model.fit import Fit
 from selmaint.model.problem import Problem
 from selmaint.model.result import Plan, Tradeoff, rows_of
 from selmaint.simulation.estimates import Estimate, Simulation
 from selmaint.simulation.tune import Tuning
 
+from .fits import fit_rows, parts_rows
 from .phrases import chance, counted, facts, plain, verdict, with_unit
 from .tables import objective_title, tuning_rows
 
@@ -41,9 +43,9 @@ def table(rows: Sequence[Sequence[Any]]) -> str:
     return "\n".join(lines)
 
 
-def warnings_text(problem: Problem) -> list[str]:
+def warnings_text(source: Problem | Fit) -> list[str]:
     """One paragraph, or none."""
-    return ["\n".join(f"Warning: {printable(warning)}" for warning in problem.warnings)] if problem.warnings else []
+    return ["\n".join(f"Warning: {printable(warning)}" for warning in source.warnings)] if source.warnings else []
 
 
 def reading_text(reading: Reading) -> str:
@@ -61,6 +63,12 @@ def reading_text(reading: Reading) -> str:
 
 def _shortened(text: str) -> str:
     return text if len(text) <= LONGEST_LINE else text[:LONGEST_LINE] + " ..."
+
+
+def fit_text(fit: Fit) -> str:
+    parts = [[*row[:2], *row[4:6]] for row in parts_rows(fit)[: MOST_JOBS + 1]]
+    states = [table(parts)] if fit.components else []
+    return "\n\n".join([*states, table(fit_rows(fit)), *warnings_text(fit)])
 
 
 def plan_text(plan: Plan) -> str:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from _selmaint.simulation.event_loop import Total
 from selmaint.model.arrays import Floats
 from selmaint.model.problem import Problem
-from selmaint.model.result import html_table
+from selmaint.model.result_html import html_table
 from selmaint.model.units import convert
 
 MEASURES = ("mission_success", "availability", "breakdowns_per_mission", "cost_rate")

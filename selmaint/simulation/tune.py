@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 from selmaint.model.arrays import Floats
 from selmaint.model.checks import ProblemError, hint, number, positive, shown
 from selmaint.model.problem import Problem, resolved
-from selmaint.model.result import html_table
+from selmaint.model.result_html import html_table
 from selmaint.planning.workers import spread
 
 from .estimates import Estimate, Simulation, half_width, linearised, ratios

@@ -46,14 +46,14 @@ def persist(clock: Clock, step: Callable[[], T]) -> Turns[T]:
 def time_slice(clock: Clock, share: float, last: bool = True) -> Iterator[None]:
     """Give a step only this share of the time left, and carry on if it runs out.
 
-    If all the time is gone, that stops the caller too, unless `last` is False.
+    If all the time is gone or the solve is cancelled, that stops the caller too, unless `last` is False.
     """
     deadline, now = clock.deadline, clock.seconds
     clock.deadline = now + share * (deadline - now)
     try:
         yield
     except Stopped:
-        if clock.cancelled or (last and clock.seconds >= deadline):
+        if last and (clock.cancelled or clock.seconds >= deadline):
             raise
     finally:
         clock.deadline = deadline

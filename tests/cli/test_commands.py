@@ -175,7 +175,8 @@ def test_any_character_goes_into_a_workbook(run):
     assert [cell.value for cell in openpyxl.load_workbook("plan.xlsx").active[2]] == ["a\ufffd", "repair", 1, "\ufffd"]
 
 
-def test_a_report_without_matplotlib_says_what_to_install(run, monkeypatch):
+def test_without_matplotlib_a_report_works_and_a_picture_says_what_to_install(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    run("solve", "paper-4", "-o", "plan.html", status=2)
+    run("solve", "paper-4", "-o", "plan.html")
+    run("tradeoff", "paper-4", "-o", "curve.png", status=2)
     assert "pip install matplotlib" in run.errors

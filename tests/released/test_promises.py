@@ -20,7 +20,7 @@ def holds(new, old):
         return all(holds(new[key], value) for key, value in old.items())
     if isinstance(old, list):
         return len(new) == len(old) and all(map(holds, new, old))
-    return new == pytest.approx(old, rel=1e-12)
+    return new == (pytest.approx(old, rel=1e-12) if isinstance(old, float) else old)
 
 
 def test_pickles_open_whole_and_pickle_again(folder):

@@ -104,4 +104,4 @@ def test_the_figures_from_python():
     assert len(plot(result, "crews").axes[0].get_yticks()) == len(result.actions)
     assert plot(result)._repr_png_().startswith(b"\x89PNG")
     curve = tradeoff(result.problem)
-    assert tuple(plot(curve).axes[0].lines[0].get_xdata()[:-1]) == curve.amounts
+    assert tuple(plot(curve).axes[0].lines[0].get_xdata()[::2]) == curve.amounts

@@ -53,5 +53,5 @@ def test_running_out_of_memory_is_a_memory_error(case, call, room):
 
 
 def test_the_plain_path_gives_the_vector_paths_plan():
-    code = "from tests.test_core_safety import *; print(solve(load(build('nested-1000-1'))).actions)"
+    code = "from tests.solvers.test_kernels import *; print(solve(load(build('nested-1000-1'))).actions)"
     assert python(code, SELMAINT_NO_SIMD="1") == f"{solve(load(build('nested-1000-1'))).actions}\n"

@@ -17,6 +17,7 @@ from .headers import (
     KEYS,
     LIVES,
     NOTE,
+    OPT_IN,
     USUAL,
     Column,
     other_meaning,
@@ -71,7 +72,7 @@ def columns_of(sheet: Sheet, hints: Hints, findings: Findings) -> list[Column]:
         _by_header(column, actions, sheet.columns[column.place], hints)
     _choose_name(columns, sheet, findings)
     for column in columns:
-        if column.guessed and _is_needless(column, columns, sheet):
+        if column.guessed and _is_needless(column, columns, sheet, hints):
             column.leave_unread()
     for column in columns:
         if column.words == column.key == "location" and not column.mapped and not column.unit:
@@ -82,6 +83,10 @@ def columns_of(sheet: Sheet, hints: Hints, findings: Findings) -> list[Column]:
 
 
 def _by_header(column: Column, actions: list[str], cells: list[Any], hints: Hints) -> None:
+    key, feature = OPT_IN.get(column.words.replace(" ", ""), ("", ""))
+    if key and (feature in hints.features or not feature or column.mapped):
+        column.key, column.guessed = key, not column.mapped and column.words != key
+        return
     column.key, column.action = own_meaning(column.words, actions) or (NOTE, "")
     open_ended = bool(column.action) and column.key not in ("time", "cost", *EFFECTS)
     other = other_meaning(column.words, column.unit)
@@ -137,7 +142,7 @@ def _is_text(cell: Any) -> bool:
     return isinstance(cell, str) and not is_amount(cell) and not is_date(cell)
 
 
-def _is_needless(column: Column, columns: list[Column], sheet: Sheet) -> bool:
+def _is_needless(column: Column, columns: list[Column], sheet: Sheet, hints: Hints) -> bool:
     """Whether other columns already give what this guess would."""
     sure = [other for other in columns if not other.guessed]
     if column.key in ("percentile", "rate") or column.meaning in ("mtbf", "reliability"):
@@ -146,7 +151,7 @@ def _is_needless(column: Column, columns: list[Column], sheet: Sheet) -> bool:
         if all(is_blank(cell) or not all(map(is_blank, given)) for cell, *given in zip(cells, *lives)):
             return True
     if column.key == "installed":
-        return bool(column_for(columns, "age")) or not column_for(columns, "shape", "mu")
+        return bool(column_for(columns, "age")) or not (column_for(columns, "shape", "mu") or hints.history)
     if column.key in ("labour_cost", "parts_cost") and column_for(sure, f"{column.action.replace('_', ' ')} cost"):
         return True
     return any(_SAME.get(o.meaning, o.meaning) == _SAME.get(column.meaning, column.meaning) for o in sure)

@@ -5,23 +5,25 @@ from collections import defaultdict
 from itertools import pairwise, repeat
 from typing import Any
 
-from selmaint.model.checks import EMPTY, Frozen, ProblemError, label
+from selmaint.model.checks import EMPTY, Frozen
+from selmaint.model.fit import Fit
 
 from ..amounts import DOUBTFUL
 from ..findings import Findings, Meaning, listed, rows_text
 from .columns import column_for, columns_of
 from .doubts import Doubts
+from .fitted_lives import lacks_lives, take_history
 from .headers import NOTE, Column
 from .hints import Hints
 from .lives import ages_from_dates, reconcile_mtbf, take_percentile, take_rate
 from .parts import Parts, Values
 from .quantities import Quantities, apply_unit_columns, each_cell
 from .rows import Rows, fill_dittos, numbered
-from .sheets import Formatted, Sheet, Unreadable, text_of
+from .sheets import Formatted, Sheet, text_in, text_of
 from .subsystems import Member, check_bands, structure_of
 from .words import DOUBTFUL_STATES, answer_in, folded, is_working
 
-_LAYOUT = ("subsystem", "train", "required")
+_LAYOUT = ("subsystem", "train", "required", "type")
 _TEXTS = ("name", "law", "require", "forbid", "working", "failed", "when", *_LAYOUT)
 _NO_AMOUNTS = (*_TEXTS, "quantity", "installed", "unit", NOTE)
 
@@ -38,7 +40,7 @@ def table_arguments(sheet: Sheet, hints: Hints, findings: Findings) -> dict[str,
         findings.refuse_faults()
     table = _Table(rows.sheet, columns, hints, findings)
     table.quantities.check_asides(sheet.titles + rows.asides)
-    arguments: dict[str, Any] = {"units": table.quantities.units}
+    arguments: dict[str, Any] = {"units": table.quantities.units, "fit": table.fit}
     described: list[str] = []
     if hints.structured and None not in table.values["name"]:
         members = table.members()
@@ -53,14 +55,6 @@ def table_arguments(sheet: Sheet, hints: Hints, findings: Findings) -> dict[str,
     findings.remarks += described
     hints.decimal = hints.decimal or (DOUBTFUL if table.quantities.mark else None)
     return arguments
-
-
-def text_in(cell: Any) -> str:
-    if type(cell) is str and cell.isascii():
-        return cell
-    if isinstance(cell, Unreadable):
-        raise ProblemError(cell.cause)
-    return label(text_of(cell), "it")
 
 
 def _note(cell: Any) -> str | float:
@@ -91,6 +85,8 @@ class _Table:
         self.layout = {key: self.values.pop(key) for key in _LAYOUT if key in self.values}
         self._take_figures(figures)
         self._check_names()
+        self.fit = self._take_history()
+        self._take_dates()
 
     def _place(self, meaning: str) -> int:
         return next(column.place for column in self.columns if column.meaning == meaning)
@@ -137,8 +133,23 @@ class _Table:
             else:
                 self._keep(column, read)
         reconcile_mtbf(values, self.sheet.numbers, findings)
-        if dates := [column for column in self.columns if column.meaning == "installed"]:
-            values["age"] = ages_from_dates(self.sheet, dates, units, self.hints, findings)
+
+    def _take_history(self) -> Fit | None:
+        history, values, count = self.hints.history, self.values, len(self.sheet.numbers)
+        if not history or self.findings.faults:
+            return None
+        if history.offered and not lacks_lives(values) and None not in values.get("age", [None]):
+            self.findings.remarks.append("The sheet History was not needed, as the table gives every life and age.")
+            return None
+        return take_history(
+            values, self.layout.get("type", [None] * count), self.quantities.units, self.hints, self.findings
+        )
+
+    def _take_dates(self) -> None:
+        ages = self.values.get("age", [None] * len(self.sheet.numbers))
+        if (dates := [column for column in self.columns if column.meaning == "installed"]) and None in ages:
+            dated = ages_from_dates(self.sheet, dates, self.quantities.units, self.hints, self.findings)
+            self.values["age"] = [other if age is None else age for age, other in zip(ages, dated)]
 
     def _check_names(self) -> None:
         names, numbers, findings = self.values["name"], self.sheet.numbers, self.findings
@@ -174,7 +185,7 @@ class _Table:
     def members(self) -> list[Member]:
         numbers = self.sheet.numbers
         subsystems, trains, required = (
-            [cell or "" for cell in self.layout.get(key, repeat("", len(numbers)))] for key in _LAYOUT
+            [cell or "" for cell in self.layout.get(key, repeat("", len(numbers)))] for key in _LAYOUT[:3]
         )
         if column_for(self.columns, "quantity"):  # the copies of a row that says how many of them must work
             for at in range(len(numbers) - 1):
@@ -194,7 +205,7 @@ class _Table:
         titles, columns = list[str](), []
         for column in self.columns:
             cells = self.sheet.columns[column.place]
-            if column.meaning in (NOTE, "subsystem", "train") and cells.count(None) < len(cells):
+            if column.meaning in (NOTE, "subsystem", "train", "type") and cells.count(None) < len(cells):
                 title = column.header or f"Column {column.place + 1}"
                 titles.append(title if title not in titles else f"{title} ({column.place + 1})")
                 columns.append([cell if cell is None or type(cell) is str else _note(cell) for cell in cells])

@@ -2,8 +2,9 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from selmaint.model.checks import ProblemError, shown
@@ -37,6 +38,8 @@ _NAMED = re.compile(
 )
 _SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _SERIALS = 10_000, 80_000  # a spreadsheet's numbers for 1927 to 2119; a smaller one is no date
+_CLOCK = re.compile(r"([01]?[0-9]|2[0-3])(:[0-5][0-9]){1,2}( ?[AP]M)?")
+_SOME_DAY = datetime.date(2000, 1, 1).toordinal()
 _YEARS_AHEAD = 10  # a two-digit year beyond this is in the last century
 
 
@@ -64,8 +67,10 @@ def order_of(cells: Iterable[Any], stated: str | None) -> str | None:
         return stated
     shown_by: dict[str, str] = {}
     dotted = True
-    for cell in cells:
-        if type(cell) is str and not cell[:4].isdecimal() and (match := _NUMERIC.fullmatch(cell.lower())):
+    for cell in sorted(
+        {cell.partition(" ")[0] if cell[6:].count(":") else cell for cell in cells if type(cell) is str}
+    ):
+        if not cell[:4].isdecimal() and (match := _NUMERIC.fullmatch(cell.lower())):
             dotted &= match[2] == "."
             if (int(match[1]) > 12) != (int(match[3]) > 12):
                 shown_by.setdefault("dmy" if int(match[1]) > 12 else "mdy", cell)
@@ -99,6 +104,23 @@ def date_in(cell: Any, order: str | None = None) -> float:
     except (ValueError, KeyError, OverflowError):
         pass
     raise ProblemError(f"{shown(text_of(cell))} is not a date; write it as 2026-01-31")
+
+
+def date_reader(order: str | None) -> Callable[[Any], float]:
+    """`date_in` for a long column, in which days and times of day each come again and again."""
+    days = cache(lambda text: date_in(text, order) if text[-1:].isdecimal() and is_date(text) else None)
+    times = cache(
+        lambda text: round((date_in(f"1.1.2000 {text}", "dmy") - _SOME_DAY) * 86400) if _CLOCK.fullmatch(text) else None
+    )
+
+    def read(cell: Any) -> float:
+        if type(cell) is str:
+            date, _, time = cell.partition(" ")
+            if time and (seconds := times(time)) is not None and (day := days(date)) is not None:
+                return day + seconds / 86400
+        return date_in(cell, order)
+
+    return read
 
 
 def _year_month_day(match: re.Match[str], order: str | None, cell: Any) -> tuple[str, str, str]:

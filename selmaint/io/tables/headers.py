@@ -35,6 +35,9 @@ HEADERS = {
     "forbid": "forbid,forbidden,no work",
 }
 KEYS = {word.replace(" ", ""): key for key, words in HEADERS.items() for word in words.split(",")}
+# Tables carry these as notes too, so each key counts only when its feature is asked for.
+_OPT_IN = {("type", "history"): "type,component type,equipment type,asset type,part type,typ,tipo"}
+OPT_IN = {word.replace(" ", ""): meaning for meaning, words in _OPT_IN.items() for word in words.split(",")}
 _SHORTHAND = {"tmr": "repair time", "mttr": "repair time", "trf": "replace time", "tr": "replace failed time"}
 _SHORTHAND |= {"time to repair": "repair time", "time to replace": "replace time"}
 _SPELLINGS = {"β": "beta", "η": "eta", "γ": "gamma", "α": "alpha", "λ": "lambda", "μ": "mu", "σ": "sigma", "θ": "theta"}

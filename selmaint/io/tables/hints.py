@@ -2,6 +2,18 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .sheets import Sheet
+
+
+class OtherTable(NamedTuple):
+    """One that comes with the parts. If it is only `offered`, as a sheet beside them, it is read where it is needed."""
+
+    name: str
+    sheet: Sheet
+    columns: Mapping[str, str]
+    offered: bool = False
 
 
 @dataclass
@@ -14,3 +26,11 @@ class Hints:
     as_of: float | None = None  # a day number
     structured: bool = True  # whether the structure is the table's to give
     counted: Collection[str] = ()  # the resources that are limited or minimised
+    history: OtherTable | None = None
+    since: float | None = None
+    shapes: Mapping[str, float] = field(default_factory=dict)  # stated, by type
+
+    @property
+    def features(self) -> set[str]:
+        """What is asked for, of all that makes a column count which would otherwise be a note."""
+        return {"history"} if self.history else set()

@@ -81,7 +81,7 @@ class Rows:
 
     def _without_figures(self) -> list[int]:
         read = [self.sheet.columns[c.place] for c in self.figures]
-        read += [self.sheet.columns[c.place] for c in self.columns if c.meaning in ("working", "failed", "type")]
+        read += [self.sheet.columns[c.place] for c in self.columns if c.meaning in ("working", "failed")]
         places: Any = range(len(self.names))
         for number, cells in enumerate(read):
             figure = number < len(self.figures)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from selmaint.model.checks import ProblemError
+from selmaint.model.checks import ProblemError, label
 
 HEADER_WITHIN = 50  # rows
 MOST_CELLS = 60_000_000
@@ -104,6 +104,14 @@ def text_of(cell: Any) -> str:
     if isinstance(cell, Unreadable):
         return f"({cell.cause})"
     return "" if cell is None else str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def text_in(cell: Any) -> str:
+    if type(cell) is str and cell.isascii():
+        return cell
+    if isinstance(cell, Unreadable):
+        raise ProblemError(cell.cause)
+    return label(text_of(cell), "it")
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -3,7 +3,7 @@
 import io
 import zipfile
 from collections.abc import Collection, Hashable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from selmaint.model.checks import ProblemError, hint, shown
@@ -15,6 +15,7 @@ from .header_rows import Recognise, first_rows, header_score, sheet_of
 from .markup import is_markup, markup_book
 from .ods import ods_book
 from .sheets import Page, Sheet, tidied, too_many_rows
+from .words import folded
 from .workbooks import Book, unreadable_as
 from .xls import xls_book
 from .xlsx import xlsx_book
@@ -32,9 +33,24 @@ class Tables:
         if self.book is None:
             self.text = decoded(data, encoding, findings.remarks)
             self.book = markup_book(self.text) if is_markup(self.text) else None
+        if self.book:
+            self.book.pages.update({title: cache(read) for title, read in self.book.pages.items()})
+
+    def title_of(self, purpose: str) -> str | None:
+        """The sheet that is named for this purpose, beside others."""
+        titles = self.book.pages if self.book and len(self.book.pages) > 1 else ()
+        return next((title for title in titles if folded(title) == purpose), None)
+
+    def page_named(self, purpose: str) -> Page | None:
+        return self.book.pages[title]() if self.book and (title := self.title_of(purpose)) else None
+
+    def holds(self, purpose: str, recognise: Recognise, least: int) -> bool:
+        """Whether there is such a sheet, with a header that scores at least so much."""
+        page = self.page_named(purpose)
+        return page is not None and header_score(list(first_rows(page).values()), recognise) >= least
 
     def sheet(
-        self, recognise: Recognise, name: str | None = None, most_rows: int = MOST_ROWS, besides: Collection[str] = ()
+        self, recognise: Recognise, name: str | None = None, most_rows: int = MOST_ROWS, besides: Collection[Any] = ()
     ) -> Sheet:
         """The sheet of that name, or else the one with the best header. Those in `besides` hold something else."""
         if self.book is None:
