@@ -1,7 +1,8 @@
-"""Times the reading of large tables, and the refusal of one that is too long."""
+"""Times the reading of large tables and logs, and the refusal of one that is too long."""
 
 import argparse
 import csv
+import datetime
 import random
 import subprocess
 import sys
@@ -42,6 +43,18 @@ def write(path: Path, count: int) -> None:
             page.write_row(at, 0, row)
 
 
+def write_log(path: Path, events: int) -> None:
+    r, lines = random.Random(1), []
+    for part in range(events // 25):
+        moment = datetime.datetime(2026, 1, 1)
+        for number in reversed(range(25)):
+            moment -= datetime.timedelta(days=r.weibullvariate(500, 2.5))
+            event = r.choice(["replaced", "failed+replaced", "failed+replaced"]) if number else "installed"
+            lines.append(f"{moment:%d/%m/%Y %H:%M},P-{part},type {part % 20},{event}\n")
+    r.shuffle(lines)
+    path.write_text("Date,Tag,Type,Event\n" + "".join(lines))
+
+
 def seconds(*arguments: object) -> float:
     start = time.perf_counter()
     subprocess.run([sys.executable, "-m", "selmaint", *map(str, arguments)], capture_output=True, check=False)
@@ -61,10 +74,20 @@ def main() -> None:
                 loading = time.perf_counter() - start
                 whole = seconds("solve", path, "--mission", 90, "--break", count // 2)
                 found.append([f"{count:,} rows of {suffix[1:]}", duration(loading), duration(whole)])
+        write_log(path := Path(folder, "log.csv"), events := 50_000 if quick else 1_000_000)
+        start = time.perf_counter()
+        assert len(selmaint.fit(path, as_of="2026-01-01").types) == 20
+        found.append(
+            [
+                f"A log of {events:,} events",
+                duration(time.perf_counter() - start),
+                duration(seconds("fit", path, "--as-of", "2026-01-01")),
+            ]
+        )
         if not quick:
             write(path := Path(folder, "parts.csv"), 1_000_001)
             found.append(["1,000,001 rows of csv, refused", "-", duration(seconds("check", path))])
-    write_table("reading.md", ["Table", "load", "selmaint solve"], found)
+    write_table("reading.md", ["Table", "load or fit", "The whole command"], found)
 
 
 if __name__ == "__main__":
