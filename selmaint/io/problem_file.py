@@ -1,26 +1,53 @@
 """Problem files, format 1: between a Problem and the plain data that JSON and TOML hold."""
 
-from dataclasses import fields
+import datetime
+from collections.abc import Callable, Iterable
+from dataclasses import MISSING, fields
 from typing import Any
 
 from selmaint.model.checks import ProblemError, hint, label, only_keys, shown, whole
-from selmaint.model.component import Action, Component
+from selmaint.model.component import FURTHER, Action, Component, Mode
+from selmaint.model.further import PRICES
 from selmaint.model.life import LAWS, Foreign
 from selmaint.model.network import Network
 from selmaint.model.problem import Problem
+from selmaint.model.setup import Setup
 
 from .bulk import components_from
 from .files import Source, json_bytes, path_of, write_atomically
 
 FORMAT = 1
-SETTINGS = ("mission", "limits", "minimize", "target", "crews", "units")
-_TOP_KEYS = ("format", "structure", "blocks", "components", *SETTINGS)
-_PLAIN_KEYS = frozenset(["name", "age", "working", "reliability", "unreliability", "require", "forbid", "notes"])
+SETTINGS = (
+    "mission",
+    "limits",
+    "minimize",
+    "target",
+    "crews",
+    "units",
+    "trades",
+    "spread",
+    "confidence",
+    "start",
+    "demand",
+    *PRICES,
+)
+_TOP_KEYS = ("format", "structure", "blocks", "components", "setups", *SETTINGS)
+_PLAIN_KEYS = frozenset(
+    ["name", "age", "working", "reliability", "unreliability", "require", "forbid", "notes", *FURTHER]
+) - {"modes"}
 PARAMETERS = {name: [field.name for field in fields(law)] for name, law in LAWS.items()}
 _LAW_KEYS = frozenset(key for keys in PARAMETERS.values() for key in keys)
-_ACTION_KEYS = ("name", "uses", "age_factor", "hazard_factor", "reliability", "when")
+_ACTION_KEYS = ("name", "uses", "age_factor", "hazard_factor", "reliability", "when", "needs", "spread", "modes")
+_SETUP_KEYS = ("name", "uses", "needs", "after", "closing", "spread")
 _WORK = ("replace_failed", "replace", "repair")
-_COMMON_KEYS = [*_PLAIN_KEYS, *_LAW_KEYS, "law", "actions", *(f"{w}_{r}" for w in _WORK for r in ("time", "cost"))]
+_COMMON_KEYS = [
+    *_PLAIN_KEYS,
+    *_LAW_KEYS,
+    "law",
+    "actions",
+    "modes",
+    *(f"{w}_{r}" for w in _WORK for r in ("time", "cost")),
+]
 
 
 def arguments_from(data: Any) -> dict[str, Any]:
@@ -37,7 +64,31 @@ def arguments_from(data: Any) -> dict[str, Any]:
     arguments["components"] = components_from(data["components"], component_from)
     if isinstance(data.get("blocks"), dict):
         arguments["blocks"] = {name: _block_from(name, block) for name, block in data["blocks"].items()}
+    if "setups" in data:
+        arguments["setups"] = _each(data["setups"], "setups", setup_from)
     return arguments
+
+
+def _each(entries: Any, key: str, read: Callable[[Any, int], Any]) -> list[Any]:
+    if not isinstance(entries, list):
+        raise ProblemError(f"{key} must be a list, not {shown(entries)}")
+    return [read(entry, place) for place, entry in enumerate(entries, 1)]
+
+
+def setup_from(entry: Any, place: int) -> Setup:
+    only_keys(entry, _SETUP_KEYS, f"set-up {place}")
+    _refuse_nulls(entry, f"set-up {place}: ")
+    return Setup(**dict[str, Any](name=None, uses=None) | entry)
+
+
+def _mode_from(entry: Any, place: int) -> Mode:
+    only_keys(entry, ["name", "age", "law", *_LAW_KEYS], f"mode {place}")
+    _refuse_nulls(entry, f"mode {place}: ")
+    try:
+        life = _life_from(entry.get("law"), {key: value for key, value in entry.items() if key in _LAW_KEYS})
+    except ProblemError as error:
+        raise ProblemError(f"mode {shown(entry.get('name') or place)}: {error}") from None
+    return Mode(entry.get("name"), life, age=entry.get("age"))
 
 
 def _refuse_nulls(entry: dict[str, Any], place: str) -> None:
@@ -77,10 +128,8 @@ def _component_arguments(entry: dict[str, Any]) -> dict[str, Any]:
             arguments[key] = value
         elif key in _LAW_KEYS:
             parameters[key] = value
-        elif key == "actions":
-            if not isinstance(value, list):
-                raise ProblemError(f"actions must be a list, not {shown(value)}")
-            arguments[key] = [_action_from(action, place) for place, action in enumerate(value, 1)]
+        elif key in ("actions", "modes"):
+            arguments[key] = _each(value, key, _action_from if key == "actions" else _mode_from)
         elif key != "law":
             work, _, resource = key.partition("_")
             if work == "replace" and resource.partition("_")[0] == "failed":
@@ -116,12 +165,34 @@ def _action_from(entry: Any, place: int) -> Action:
 
 
 def data_of(problem: Problem) -> dict[str, Any]:
-    settings = {key: getattr(problem, key) for key in SETTINGS}
-    data = {"format": FORMAT, **{key: value for key, value in settings.items() if value not in (None, {})}}
+    data = {"format": FORMAT, **_stated(problem, SETTINGS)}
     data["structure"] = problem.structure
     if problem.blocks:
         data["blocks"] = {name: b if isinstance(b, str) else _network_data(b) for name, b in problem.blocks.items()}
+    if problem.setups:
+        data["setups"] = [_stated(setup, _SETUP_KEYS) for setup in problem.setups]
     return {**data, "components": [_component_data(part) for part in problem.components]}
+
+
+def _stated(source: Any, keys: Iterable[str]) -> dict[str, Any]:
+    """Those that are not at their default, as plain data."""
+    usual = {own.name: own.default if own.default_factory is MISSING else {} for own in fields(source)}
+    return {key: _plain(value) for key in keys if (value := getattr(source, key)) != usual[key]}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
+    if isinstance(value, dict):
+        return {key: _plain(inner) for key, inner in value.items()}
+    return value.isoformat() if isinstance(value, datetime.date) else value
+
+
+def _life_data(life: Any, name: str) -> dict[str, Any]:
+    if isinstance(life, Foreign):
+        raise ProblemError(f"component {name!r}: a life from another library cannot be saved; use a selmaint law")
+    law = type(life).__name__.lower()
+    return ({} if law == "weibull" else {"law": law}) | _stated(life, PARAMETERS[law])
 
 
 def _network_data(network: Network) -> dict[str, Any]:
@@ -131,12 +202,10 @@ def _network_data(network: Network) -> dict[str, Any]:
 
 def _component_data(part: Component) -> dict[str, Any]:
     data: dict[str, Any] = {"name": part.name}
-    if isinstance(part.life, Foreign):
-        raise ProblemError(f"component {part.name!r}: a life from another library cannot be saved; use a selmaint law")
     if part.life is not None:
-        law = type(part.life).__name__.lower()
-        data |= {} if law == "weibull" else {"law": law}
-        data |= {key: getattr(part.life, key) for key in PARAMETERS[law] if key != "location" or part.life.location}
+        data |= _life_data(part.life, part.name)
+    if part.modes:
+        data["modes"] = [_stated(mode, ("name", "age")) | _life_data(mode.life, part.name) for mode in part.modes]
     data |= {key: getattr(part, key) for key in ("reliability", "unreliability") if getattr(part, key) is not None}
     data |= {"age": part.age, "working": part.working}
     for work in reversed(_WORK):
@@ -145,12 +214,8 @@ def _component_data(part: Component) -> dict[str, Any]:
                 raise ProblemError(f"component {part.name!r}: the resource {resource!r} cannot be saved; rename it")
             data[f"{work}_{resource}"] = amount
     if part.actions:
-        usual = {"age_factor": 1, "hazard_factor": 1, "reliability": None, "when": "any"}
-        data["actions"] = [
-            {key: getattr(a, key) for key in _ACTION_KEYS if key not in usual or getattr(a, key) != usual[key]}
-            for a in part.actions
-        ]
-    return data | {key: getattr(part, key) for key in ("require", "forbid", "notes") if getattr(part, key)}
+        data["actions"] = [_stated(action, _ACTION_KEYS) for action in part.actions]
+    return data | _stated(part, ["require", "forbid", "notes", *(key for key in FURTHER if key != "modes")])
 
 
 def save(problem: Problem, path: Source) -> None:

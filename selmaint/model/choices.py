@@ -4,22 +4,37 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, ranges
 from .checks import ProblemError
-from .component import Component, Offer, offer_number, offers_of, own_hazard
-from .life import Life, hazard_of, is_known_at, law_key, stacked
+from .component import Component, Offer, action_of, offer_number, offers_of, own_hazard
+from .life import Life, hazard_of, is_known_at, law_key, some_of, stacked
+
+
+class Law(NamedTuple):
+    """Lives of one law, stacked. Each adds to a row, and has its age and hazard factor after that row's work.
+
+    `mode` is its number among its component's modes.
+    """
+
+    life: Life
+    rows: Ints
+    age: Floats
+    factor: Floats
+    mode: Ints | int = 0
 
 
 class Choices:
     """Component i has the rows `start[i]` to `start[i + 1]`, of which the first leaves it alone.
 
-    `columns` has, for each resource, the rows that use it and how much.
+    `columns` has, for each resource, the rows that use it and how much. A row's hazard is `stated`
+    where that is not NaN, and otherwise its `own_hazard` plus what the `laws` give.
     """
 
-    def __init__(self, components: Sequence[Component]) -> None:
+    def __init__(self, components: Sequence[Component], has_modes: bool) -> None:
         self.components = components
         self.offers: list[Offer] = []
         counts = []
@@ -32,28 +47,51 @@ class Choices:
         self.counts = np.array(counts, np.intc)
         self.start = np.concatenate([[0], np.cumsum(self.counts)]).astype(np.intc)
         self.owner = np.repeat(np.arange(len(components), dtype=np.intc), self.counts)
-        age_factor, self.hazard_factor, self.stated = (
+        self.age_factor, self.hazard_factor, self.stated = (
             np.fromiter(map(itemgetter(place), self.offers), float, len(self.offers)) for place in (2, 3, 4)
         )
-        self.age = np.array([part.age for part in components], float)[self.owner] * age_factor
         self.own_hazard = np.zeros(len(self.offers))
-        self.laws: list[tuple[Life, Ints | slice]] = []
+        self.laws: list[Law] = []
         for members in laws.values():
             self._add_law(members)
+        if has_modes:
+            self._add_modes()
         self.columns = self._columns()
         self.decided = self._decided()
 
+    def _rows(self, members: list[int]) -> Ints:
+        return ranges(self.start[members], self.start[1:][members]).astype(np.intc)
+
     def _add_law(self, members: list[int]) -> None:
-        parts, counts = [self.components[index] for index in members], self.counts[members]
-        rows: Ints | slice = slice(None)
-        if len(members) < len(self.components):
-            rows = (
-                np.repeat(self.start[members] + counts - np.cumsum(counts), counts) + np.arange(counts.sum())
-            ).astype(np.intc)
+        parts, counts, rows = [self.components[index] for index in members], self.counts[members], self._rows(members)
         if parts[0].life is None:
-            self.own_hazard[rows] = np.repeat([own_hazard(part) for part in parts], counts)
+            self.own_hazard[rows] = np.repeat([0 if part.modes else own_hazard(part) for part in parts], counts)
         else:
-            self.laws.append((stacked([part.life for part in parts], counts), rows))
+            age = np.repeat(np.array([part.age for part in parts], float), counts) * self.age_factor[rows]
+            self.laws.append(Law(stacked([part.life for part in parts], counts), rows, age, self.hazard_factor[rows]))
+
+    def _add_modes(self) -> None:
+        laws = defaultdict(list)
+        for index, part in enumerate(self.components):
+            actions = [action_of(part, offer) for offer in self.offers[self.start[index] : self.start[index + 1]]]
+            for number, mode in enumerate(part.modes):
+                touched = [not action or action.modes is None or mode.name in action.modes for action in actions]
+                laws[law_key(mode.life)].append(
+                    (index, number, mode.life, part.age if mode.age is None else mode.age, touched)
+                )
+        for entries in laws.values():
+            members, numbers, lives, ages, flags = map(list, zip(*entries))
+            rows, counts, touched_rows = self._rows(members), self.counts[members], np.concatenate(flags)
+            age_factor, factor = (np.where(touched_rows, f[rows], 1) for f in (self.age_factor, self.hazard_factor))
+            self.laws.append(
+                Law(
+                    stacked(lives, counts),
+                    rows,
+                    np.repeat(ages, counts) * age_factor,
+                    factor,
+                    np.repeat(numbers, counts),
+                )
+            )
 
     def _columns(self) -> dict[str, tuple[np.ndarray, Floats]]:
         uses = list(map(itemgetter(1), self.offers))
@@ -76,20 +114,35 @@ class Choices:
 
     def hazards(self, mission: float | None) -> Floats:
         """Each row's -ln of the chance of surviving the mission."""
-        hazard = self.own_hazard.copy()
-        with np.errstate(all="ignore"):
-            for life, rows in self.laws:
-                hazard[rows] = hazard_of(life, self.age[rows], mission or 0)
-            hazard = np.where(self.hazard_factor == 0, 0, hazard * self.hazard_factor)
-        hazard = np.where(np.isnan(self.stated), hazard, self.stated)
-        if np.isnan(hazard).any():
-            row = int(np.isnan(hazard).argmax())
-            name = self.components[self.owner[row]].name
-            life, age = self.components[self.owner[row]].life, self.age[row]
-            if life and not is_known_at(life, end := age + (mission or 0)):
-                raise ProblemError(
-                    f"component {name!r}: its fitted life says nothing about the age {end:g}, which the mission "
-                    "reaches; fit a law such as the Weibull"
-                )
-            raise ProblemError(f"component {name!r}: its life gives no chance of reaching the age {age:g}")
-        return hazard
+        hazard = _scaled(self.own_hazard, self.hazard_factor)
+        for law in self.laws:
+            own = _scaled(hazard_of(law.life, law.age, mission or 0), law.factor)
+            if (unknown := np.isnan(own) & np.isnan(self.stated[law.rows])).any():
+                self._refuse(law, int(unknown.argmax()), mission or 0)
+            hazard += np.bincount(law.rows, own, len(hazard))
+        return np.where(np.isnan(self.stated), hazard, self.stated)
+
+    def _refuse(self, law: Law, place: int, mission: float) -> None:
+        name, age = self.components[self.owner[law.rows[place]]].name, law.age[place]
+        if not is_known_at(law.life, age + mission):
+            raise ProblemError(
+                f"component {name!r}: its fitted life says nothing about the age {age + mission:g}, which the mission "
+                "reaches; fit a law such as the Weibull"
+            )
+        raise ProblemError(f"component {name!r}: its life gives no chance of reaching the age {age:g}")
+
+    def hazard_curves(self, rows: Ints, mission: float, shares: Floats) -> Floats:
+        """For each of these rows, its hazard over each share of the mission. A stated one grows evenly."""
+        place = np.full(len(self.offers), -1)
+        place[rows] = np.arange(len(rows))
+        curves = np.outer(shares, _scaled(self.own_hazard, self.hazard_factor)[rows])
+        for law in self.laws:
+            if (own := place[law.rows] >= 0).any():
+                hazard = hazard_of(some_of(law.life, own), law.age[own], mission * shares[:, None])
+                np.add.at(curves.T, place[law.rows[own]], _scaled(hazard, law.factor[own]).T)
+        return np.where(np.isnan(self.stated[rows]), curves, np.outer(shares, self.stated[rows])).T
+
+
+def _scaled(hazard: Floats, factor: Floats) -> Floats:
+    """A factor of 0 makes even a certain failure impossible."""
+    return np.where(factor == 0, 0, hazard) * factor

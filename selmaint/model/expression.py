@@ -8,7 +8,8 @@ from typing import NoReturn
 
 from .checks import ProblemError, shown
 
-SERIES, PARALLEL, VOTE, NETWORK = range(4)
+SERIES, PARALLEL, VOTE, NETWORK, STANDBY = range(5)
+_IN_TURN = -1  # in place of how many must work, inside standby(...)
 DEEPEST = 100_000
 
 _TOKEN = re.compile(r'[^\s*+(),"]+|[*+(),]|"(?:[^"]|"")*+"|"')
@@ -31,16 +32,16 @@ class Expression:
         self.tokens: list[str] = _TOKEN.findall(text)
 
     def names(self) -> list[str]:
-        if "atleast" not in self.text:
+        if "atleast" not in self.text and "standby" not in self.text:
             return [_name(token) for token in self.tokens if token not in _SIGNS]
         return [
             _name(token)
             for i, token in enumerate(self.tokens)
-            if token not in _SIGNS and not self._opens_vote(i) and not self._opens_vote(i - 2)
+            if token not in _SIGNS and not self._opens(i, "atleast", "standby") and not self._opens(i - 2, "atleast")
         ]
 
-    def _opens_vote(self, i: int) -> bool:
-        return i >= 0 and self.tokens[i] == "atleast" and self.tokens[i + 1 : i + 2] == ["("]
+    def _opens(self, i: int, *words: str) -> bool:
+        return i >= 0 and self.tokens[i] in words and self.tokens[i + 1 : i + 2] == ["("]
 
     def fail(self, i: int, cause: str) -> NoReturn:
         match = next(islice(_TOKEN.finditer(self.text), i, None), None)
@@ -63,12 +64,13 @@ class Expression:
         i = 0
         while True:
             token = tokens[i]
-            if token == "(" or (token == "atleast" and tokens[i + 1] == "("):
+            if token == "(" or (token in ("atleast", "standby") and tokens[i + 1] == "("):
                 if len(outer) == DEEPEST:
                     self.fail(i, f"brackets are nested more than {DEEPEST:,} deep, which is selmaint's limit")
                 outer.append((factors, terms, voters, need, i))
-                factors, terms, voters, need = [], [], [], 0 if token == "(" else self._need(tokens, i + 2)
-                i += 4 if need else 1
+                need = 0 if token == "(" else _IN_TURN if token == "standby" else self._need(tokens, i + 2)
+                factors, terms, voters = [], [], []
+                i += {0: 1, _IN_TURN: 2}.get(need, 4)
                 continue
             if not token or token in _SIGNS:
                 self._unexpected(i, token, "a name or '('")
@@ -98,7 +100,11 @@ class Expression:
                     self.fail(i, "this ')' closes nothing")
                 if need > len(voters):
                     self.fail(outer[-1][-1], f"atleast asks for {need} of only {len(voters)}")
-                if need:
+                if need == _IN_TURN:
+                    if len(voters) < 2:
+                        self.fail(outer[-1][-1], "standby takes the one that runs and its spares, as in standby(a, b)")
+                    node = gate(STANDBY, 0, voters)
+                elif need:
                     node = gate(SERIES if need == len(voters) else PARALLEL if need == 1 else VOTE, need, voters)
                 factors, terms, voters, need, _ = outer.pop()
                 factors.append(node)

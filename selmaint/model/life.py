@@ -82,7 +82,7 @@ class Exponential(Life):
         return age / self.mtbf
 
     def _hazard(self, age: Floats, length: float) -> Floats:
-        return np.full_like(age, length) / self.mtbf
+        return (np.zeros_like(age) + length) / self.mtbf
 
 
 @pickled_by_arguments
@@ -181,11 +181,11 @@ class Foreign(Life):
 
     def _cumulative(self, age: Floats) -> Floats:
         # Each age once and in order: some libraries sort what they are given, or insist on it.
-        ages, place = np.unique(age, return_inverse=True)
+        ages, place = np.unique(age.ravel(), return_inverse=True)
         values = np.asarray(self._ask(ages), float).ravel()
         if values.shape != ages.shape:
             raise ProblemError(f"the life {shown(self.model)} must describe one part, not several")
-        return np.where(np.isnan(values) & (ages == 0), 0, values)[place]
+        return np.where(np.isnan(values) & (ages == 0), 0, values)[place].reshape(age.shape)
 
     def _ask(self, ages: Floats) -> Any:
         model = self.model
@@ -256,3 +256,13 @@ def stacked(lives: Sequence[Any], repeats: Ints) -> Life:
         values = np.array([getattr(life, parameter.name) for life in lives], float)
         object.__setattr__(stack, parameter.name, np.repeat(values, repeats))
     return stack
+
+
+def some_of(stack: Life, places: Any) -> Life:
+    """A stack with only these of its lives."""
+    if isinstance(stack, Foreign):
+        return stack
+    part = object.__new__(type(stack))
+    for parameter in fields(stack):  # type: ignore[arg-type]
+        object.__setattr__(part, parameter.name, getattr(stack, parameter.name)[places])
+    return part

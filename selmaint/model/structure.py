@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .checks import ProblemError, hint
-from .expression import NETWORK, Expression
+from .expression import NETWORK, SERIES, STANDBY, Expression
 from .network import Network, nodes_of
 
 
@@ -30,7 +30,7 @@ class Graph:
         self.leaves = len(names)
         self.wiring: dict[int, Wiring] = {}
         self.titles: dict[int, str] = {}
-        self.compiled: Any = None  # what the solvers derive from it, kept for the next solve
+        self.compiled: dict[Any, Any] = {}  # what the compiler derives from it, kept for the next solve
         self._nodes, self._gates, self._children = dict(names), [0], list[int]()
         expression = Expression(structure, "structure")
         if blocks:
@@ -38,7 +38,8 @@ class Graph:
         self.root = expression.build(self._node, self._gate)
         self.start, self.kind, self.need = (np.array(self._gates[place::3], np.intc) for place in range(3))
         self.child = np.array(self._children, np.intc)
-        del self._nodes, self._gates, self._children
+        self.nodes = self._nodes  # of the components and blocks, by name
+        del self._gates, self._children
         self.parents = np.bincount(np.append(self.child, self.root), minlength=self.leaves + len(self.kind))
         self.is_tree = not self.wiring and self.parents.max() == 1
         if not self.parents[: self.leaves].all():
@@ -46,6 +47,30 @@ class Graph:
             more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
             subject = "component {} is" if len(missing) == 1 else "components {} are"
             raise ProblemError(subject.format(", ".join(missing[:5]) + more) + " missing from the structure")
+        self.standby = {
+            gate: self._trains(gate) for gate in (self.leaves + np.flatnonzero(self.kind == STANDBY)).tolist()
+        }
+
+    def name_of(self, node: int) -> str:
+        return self.titles.get(node) or next((name for name, own in self.nodes.items() if own == node), "a bracket")
+
+    def _trains(self, gate: int) -> list[list[int]]:
+        """The components of each member of a standby group."""
+        trains = []
+        for member in self.children(gate):
+            todo = [member]
+            for node in todo:
+                if self.parents[node] > 1:
+                    raise ProblemError(
+                        f"standby: {self.name_of(node)!r} is also used elsewhere, so it cannot wait its turn"
+                    )
+                if node >= self.leaves and self.kind[node - self.leaves] != SERIES:
+                    raise ProblemError(
+                        f"standby takes components, or trains of them in series; {self.name_of(node)!r} is neither"
+                    )
+                todo += self.children(node) if node >= self.leaves else ()
+            trains.append([node for node in todo if node < self.leaves])
+        return trains
 
     def children(self, node: int) -> list[int]:
         gate = node - self.leaves
