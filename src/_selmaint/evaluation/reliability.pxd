@@ -15,7 +15,7 @@ cdef class Evaluator:
     cdef tuple root_logs(self)
     cdef void update(self, int gate) noexcept nogil
     cdef void run(self) noexcept nogil
-    cdef void rank(self) noexcept nogil
+    cdef void rank(self, const double* price=*) noexcept nogil
     cdef void rank_diagram(self, int gate) noexcept nogil
     cdef double risk(self) noexcept nogil
     cdef int load(self, const double[::1] hazard) except -1

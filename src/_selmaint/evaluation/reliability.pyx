@@ -46,6 +46,29 @@ cdef class Evaluator:
                 result[i] = wide_log(self.importance[i])
         return array
 
+    def failing(self, const double[::1] hazard not None):
+        """Each node's chance of failing: the components, then the gates."""
+        cdef int i
+        array = np.empty(self.root + 1)
+        cdef double[::1] result = array
+        self.load(hazard)
+        for i in range(self.root + 1):
+            result[i] = wide_ratio(self.fails[i], wide(1))
+        return array
+
+    def exposure(self, const double[::1] price not None):
+        """After `failing`: what each component's failure would add to the expected loss, with a `price` a gate."""
+        cdef int i
+        if price.shape[0] != self.tree.gates:
+            raise ValueError("one price a gate is needed")
+        array = np.empty(self.tree.leaves)
+        cdef double[::1] result = array
+        with nogil:
+            self.rank(&price[0])
+            for i in range(self.tree.leaves):
+                result[i] = wide_ratio(self.importance[i], wide(1))
+        return array
+
     cdef int load(self, const double[::1] hazard) except -1:
         cdef int i
         if hazard.shape[0] != self.tree.leaves:
@@ -93,13 +116,16 @@ cdef class Evaluator:
                 self.row_works[row], self.row_fails[row] = every, some
         kept[self.tree.leaves + gate], lost[self.tree.leaves + gate] = every, some
 
-    cdef void rank(self) noexcept nogil:
-        """After `run`, fill `importance` from the root down."""
+    cdef void rank(self, const double* price=NULL) noexcept nogil:
+        """After `run`, fill `importance` from the root down: to the system, or to the gates by their `price`."""
         cdef int gate, i, node
         cdef Wide others
         cdef Wide* kept
-        self.importance[self.root] = wide(1)
+        self.importance[self.root] = wide(price == NULL)
         for gate in range(self.tree.gates - 1, -1, -1):
+            if price != NULL:
+                node = self.tree.leaves + gate
+                self.importance[node] = self.importance[node] + wide(price[gate])
             if self.tree.kind[gate] > PARALLEL:
                 self.rank_diagram(gate)
                 continue

@@ -21,7 +21,8 @@ cdef class Frontiers:
     cdef Buffer[Span] spans, gathered
     cdef Buffer[int] parts, of_gate, queue, found, owner
     cdef Buffer[char] turned
-    cdef bint hopeful
+    cdef const double[::1] prices
+    cdef bint hopeful, priced
     cdef readonly int gate
     cdef readonly bint underflow
 
@@ -30,6 +31,7 @@ cdef class Frontiers:
     cdef int gather(self, int gate) except -1 nogil
     cdef int combine(self, int gate, bint best_only) except -1 nogil
     cdef int entangled(self, int gate) except -1 nogil
+    cdef int charge(self, int gate) except -1 nogil
     cdef int close(self, int a, int b) except -1 nogil
     cdef int best_plan(self, int* plan) except -1 nogil
     cdef int decode(self, int point, int* plan) except -1 nogil

@@ -6,7 +6,7 @@ never worse. So its undominated (use, loss) points are all that the optimum can 
 
 import numpy as np
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, expm1
 
 from _selmaint.frontiers.thresholds cimport AS_BUILT, TO_PARALLEL, TO_SERIES
 from _selmaint.frontiers.frontier_merge cimport Threshold
@@ -21,6 +21,7 @@ cdef class Frontiers:
     With `thresholds`, the last resource is a blend of the others, and points above a threshold are
     dropped. With `hopeful`, votes and diagrams give a bound in place of their frontier.
     A row whose loss is NaN is not on offer. After `Outgrown`, `gate` is the gate that grew.
+    With `prices`, the last resource is money, and a vote of one child adds its price times its chance of failing.
     `underflow` says that some block's reliability was too small to tell from 0.
     """
 
@@ -31,12 +32,14 @@ cdef class Frontiers:
         Clock clock not None,
         Thresholds thresholds=None,
         bint hopeful=False,
+        prices=None,
     ):
         cdef int compared = options.width - (thresholds is not None)
         self.tree, self.options, self.clock, self.thresholds, self.hopeful = tree, options, clock, thresholds, hopeful
         self.points, self.out = Points(options.width, compared, clock), Points(options.width, compared, clock)
         self.merger, self.voter = Merger(self.points, self.out), Voter(self.points, self.out)
         self.diagram = DiagramFrontier(self.points, self.out)
+        self.prices, self.priced = prices, prices is not None
         self.merger.limit = self.voter.limit = self.diagram.limit = options.limits
 
     def children(self):
@@ -148,7 +151,9 @@ cdef class Frontiers:
         for part in range(gates):
             self.gate = part
             self.gather(part)
-            if self.tree.kind[part] > PARALLEL:
+            if self.priced and self.tree.kind[part] == VOTE and self.gathered.size() == 1:
+                self.charge(part)
+            elif self.tree.kind[part] > PARALLEL:
                 self.entangled(part)
             else:
                 self.combine(part, best_only and part == self.tree.gates - 1)
@@ -221,6 +226,17 @@ cdef class Frontiers:
             )
             self.queue.push(self.close(a, b))
         self.of_gate[gate] = self.queue[at]
+        return 0
+
+    cdef int charge(self, int gate) except -1 nogil:
+        cdef int point
+        cdef double loss
+        for point in range(self.gathered[0].first, self.gathered[0].first + self.gathered[0].count):
+            loss = self.points.loss[point]
+            add(self.out, use_of(self.points, point), loss, point, NONE)
+            use_of(self.out, size(self.out) - 1)[self.out.width - 1] -= self.prices[gate] * expm1(-loss)
+        self.out.filter()
+        self.of_gate[gate] = self.close(NONE, NONE)
         return 0
 
     cdef int entangled(self, int gate) except -1 nogil:

@@ -1,9 +1,10 @@
-from _selmaint.base.arrays import Ints
+from _selmaint.base.arrays import Floats, Ints
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 
 class Knapsack:
     picks: Ints
+    prices: Floats
     value: float
     bound: float
     proven: bool

@@ -95,6 +95,11 @@ cdef class Knapsack:
                 self.greedy()
                 self.proven = self.gap() <= 0
 
+    @property
+    def prices(self):
+        """Of the resources, after `start`."""
+        return np.array([self.price[r] for r in range(self.width)], float)
+
     def search(self, int beam):
         """Search with at most `beam` partial plans at a time. If none was dropped, that is a proof."""
         cdef int i

@@ -122,3 +122,40 @@ cdef class Pool:
         for i in range(self.stack.size()):
             least = min(least, self.nodes[self.stack[i]].bound)
         return least
+
+
+cdef class OpenNodes:
+    """The pool, best first, for a search whose nodes are bounded by whole solves. It starts with the root."""
+
+    cdef Pool pool
+
+    def __init__(self, double bound, double memory):
+        self.pool = Pool(memory)
+        self.add(-1, -1, bound)
+
+    def __len__(self):
+        return self.pool.heap.size()
+
+    @property
+    def bound(self):
+        return self.pool.least_bound()
+
+    @property
+    def full(self):
+        return not self.pool.has_room()
+
+    def add(self, int parent, int choice, double bound):
+        self.pool.add(parent, choice, bound)
+        self.pool.spill()
+
+    def take(self):
+        """(the best open node, the choices that lead to it). Release it once its children are added."""
+        cdef int node = self.pool.take()
+        cdef Buffer[int] choices
+        if node < 0:
+            raise IndexError("no node is open")
+        choices.resize(self.pool.nodes[node].depth + 1)
+        return node, [choices[i] for i in range(self.pool.path(node, choices.at(0)))]
+
+    def release(self, int node):
+        self.pool.release(node)

@@ -1,0 +1,13 @@
+import numpy as np
+
+from _selmaint.base.arrays import Floats, Ints
+from _selmaint.base.clock import Clock
+from _selmaint.base.options import Options
+
+class Chain:
+    def __init__(
+        self, plans: Options, setups: Options, needs: np.ndarray, kept: np.ndarray, setup: Ints, clock: Clock
+    ) -> None: ...
+    def cheapest(self, price: Floats) -> tuple[float, Ints]: ...
+    def near(self, reach: float, most: float) -> tuple[Ints, Floats, Floats, Ints]: ...
+    def plans_of(self, labels: Ints) -> Ints: ...
