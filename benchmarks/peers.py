@@ -43,7 +43,7 @@ def measure(solver: str, case: str, limit: float) -> Run:
     if solver == "selmaint":
         times: list[float] = []
         while len(times) < 5 and sum(times) < 1:
-            resolved(problem).graph.compiled, started = None, time.perf_counter()
+            resolved(problem).graph.compiled, started = {}, time.perf_counter()
             result = selmaint.solve(problem, timeout=limit)
             times.append(time.perf_counter() - started)
         answer = peer_models.Answer(

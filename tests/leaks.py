@@ -6,6 +6,7 @@ from itertools import cycle, islice
 from pathlib import Path
 
 from selmaint import load, simulate, solve
+from selmaint.model.problem import resolved
 
 from .oracle import Case
 
@@ -19,7 +20,7 @@ def resident():
 
 def work(jobs, count):
     for turn, (problem, method) in enumerate(islice(cycle(jobs), count)):
-        problem._graph.compiled = None
+        resolved(problem).graph.compiled.clear()
         solve(problem, method, **({"iterations": 5} if method == "tabu" else {}))
         if turn % 101 == 0:
             simulate(problem, cycles=2, runs=2, policy=method, workers=1)

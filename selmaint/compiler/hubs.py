@@ -50,6 +50,23 @@ def scenarios_of(rows: Ints, count: int, clock: Clock) -> list[Scenario]:
     return []
 
 
+def levels_as_scenarios(tree: Tree, gate: int, clock: Clock) -> list[Scenario]:
+    """One for each level of a demand: its leaf is the first to fail, and those after it then do not matter."""
+    children, parents = tree.child[tree.start[gate] : tree.start[gate + 1]].tolist(), tree.parents()
+    hubs: dict[int, None] = {}
+    for node in range(tree.leaves - tree.levels, tree.leaves):
+        while node >= 0 and parents[node] != tree.leaves + gate:
+            node = parents[node]
+        hubs |= {children.index(node): None} if node >= 0 else {}
+    chain = [{**dict.fromkeys(list(hubs)[:place], 1), hub: 0} for place, hub in enumerate(hubs)]
+    try:
+        found = [_scenario(tree.diagrams[gate], len(children), own, clock) for own in (*chain, dict.fromkeys(hubs, 1))]
+    except Full:
+        return []
+    apart = all(len(positions) <= 2 * LARGEST_FACTOR for own in found if own for _, positions in own.factors)
+    return [scenario for scenario in found if scenario and apart]
+
+
 def _scenario(rows: Ints, count: int, states: dict[int, int], clock: Clock) -> Scenario | None:
     store = Diagrams(20 * MOST_ROWS, clock)
     root = store.compose(rows, [states[at] if at in states else store.variable(at) for at in range(count)])

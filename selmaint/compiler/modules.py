@@ -5,6 +5,7 @@ lies below it falls within one visit to its parent (Dutuit and Rauzy, 1996).
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,12 +22,19 @@ _TOP = -1
 
 
 def tree_of(graph: Graph, clock: Clock) -> Tree:
-    if graph.compiled is None:
+    """For a structure with no standby and no demand."""
+    if None not in graph.compiled:
         gates, root = Gates(graph), graph.root
         if not graph.is_tree:
-            root = _Modules(gates, _replace_networks(gates, graph, clock), graph, clock).separate()
-        graph.compiled = gates.tree(root)
-    return graph.compiled
+            root = separated(gates, _replace_networks(gates, graph, clock), clock, list(graph.wiring))
+        graph.compiled[None] = gates.tree(root)
+    return graph.compiled[None]
+
+
+def separated(gates: Gates, root: int, clock: Clock, replaced: Sequence[int] = ()) -> int:
+    """The root of an equal structure in which nothing is shared. The `replaced` gates are no longer in use."""
+    gates.flush()
+    return _Modules(gates, root, list(replaced), clock).separate()
 
 
 def _replace_networks(gates: Gates, graph: Graph, clock: Clock) -> int:
@@ -47,12 +55,12 @@ def _replace_networks(gates: Gates, graph: Graph, clock: Clock) -> int:
 class _Modules:
     """Only gates above a shared node or a diagram are `tangled` and looked at; the rest stay as they are."""
 
-    def __init__(self, gates: Gates, root: int, graph: Graph, clock: Clock) -> None:
+    def __init__(self, gates: Gates, root: int, unused: list[int], clock: Clock) -> None:
         self.gates, self.root, self.clock = gates, root, clock
         count = gates.leaves + len(gates.kind)
         owner = np.repeat(np.arange(gates.leaves, count), np.diff(gates.start))
         replaced = np.zeros(count, bool)
-        replaced[list(graph.wiring)] = True
+        replaced[unused] = True
         child, owner = gates.child[~replaced[owner]], owner[~replaced[owner]]
         shared = np.bincount(child, minlength=count) > 1
         parent = np.full(count, -1)

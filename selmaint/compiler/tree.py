@@ -49,7 +49,12 @@ def vote_rows(count: int, need: int) -> Ints:
 
 
 class Tree:
-    """The arrays of `_selmaint.base.structure.Structure`, which is `kernel`. `diagrams` has each gate's rows."""
+    """The arrays of `_selmaint.base.structure.Structure`, which is `kernel`. `diagrams` has each gate's rows.
+
+    The last `levels` leaves are no components: they draw the level of a demand.
+    """
+
+    levels = 0
 
     def __init__(self, leaves: int, kind: Ints, need: Ints, start: Ints, child: Ints, diagrams: dict[int, Ints]):
         self.leaves, self.kind, self.need, self.start, self.child = leaves, kind, need, start, child
@@ -80,18 +85,28 @@ class Tree:
         return top[: self.leaves]
 
 
+class NoGates:
+    def __init__(self, leaves: int) -> None:
+        self.leaves, self.start = leaves, np.zeros(1, np.intc)
+        self.kind = self.need = self.child = np.zeros(0, np.intc)
+
+
 class Gates:
     """The gates of a graph or a tree, to which more can be added."""
 
-    def __init__(self, base: Graph | Tree) -> None:
+    def __init__(self, base: "Graph | Tree | NoGates") -> None:
         self.leaves, self.kind, self.need, self.start = base.leaves, base.kind, base.need, base.start
         self.child = base.child
         self.diagrams = {base.leaves + g: rows for g, rows in base.diagrams.items()} if isinstance(base, Tree) else {}
         self._added: list[tuple[int, int, Sequence[int]]] = []
+        self.numbers: dict[int, int] = {}  # after `tree`: the gate there of each vote or diagram
 
     def add(self, kind: int, children: Sequence[int], need: int = 0, rows: Ints | None = None) -> int:
         if len(children) == 1:
             return children[0]
+        return self.add_always(kind, children, need, rows)
+
+    def add_always(self, kind: int, children: Sequence[int], need: int = 0, rows: Ints | None = None) -> int:
         self._added.append((kind, need, children))
         node = self.leaves + len(self.kind) + len(self._added) - 1
         if rows is not None:
@@ -120,6 +135,7 @@ class Gates:
         kind, need, start, child, entangled = tidy(self.leaves, self.kind, self.need, self.start, self.child, root)
         diagrams = {}
         if entangled:
+            self.numbers = {self.leaves + old: gate for gate, old in entangled.items()}
             kinds, needs, counts = kind.tolist(), need.tolist(), np.diff(start).tolist()
             for gate, old in entangled.items():
                 is_vote = kinds[gate] == VOTE

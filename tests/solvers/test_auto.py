@@ -9,10 +9,10 @@ from _selmaint.base.clock import Clock
 from benchmarks.families import build
 from selmaint import Component, Problem, ProblemError, Weibull, evaluate, load, solve, tradeoff
 from selmaint.compiler.flatten import flatten
+from selmaint.compiler.risk import reliability_of
 from selmaint.model.problem import resolved
 from selmaint.solvers.exact import scenarios
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.risk import reliability_of
 
 # Unreliabilities found by other programs.
 REFERENCE = {
@@ -90,7 +90,7 @@ def test_a_tree_typed_as_path_sets_needs_no_search():
         load(source, structure=" * ".join(f"({a} + {b})" for a, b in stages)),
     )
     assert solve(typed).reliability == pytest.approx(solve(plain).reliability)
-    assert not resolved(typed).graph.compiled.diagrams
+    assert not resolved(typed).graph.compiled[None].diagrams
 
 
 def test_many_small_stock_limits():

@@ -38,3 +38,10 @@ def gap_between(risk: float, bound: float) -> float:
     if bound >= risk or risk < PERFECT:
         return 0.0
     return 1 - hazard_of_risk(bound) / hazard_of_risk(risk)
+
+
+def risk_to_reach(target: float) -> float:
+    """With half a last digit of grace, so that a plan reaches the reliability reported for it."""
+    if target in (0, 1):
+        return PERFECT if target else math.inf
+    return risk_of_hazard(-math.log(target) * (1 + 1e-13) + 6e-17)
