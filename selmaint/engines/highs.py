@@ -2,13 +2,15 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from _selmaint.base.clock import Clock
 from selmaint.model.arrays import Floats
+
+from .threads import run_beside
 
 
 class Program:
@@ -30,38 +32,49 @@ class Program:
     def put(self, rows: Any, variables: Any, values: Any) -> None:
         self.entries.append([array.ravel() for array in np.broadcast_arrays(rows, variables, values)])
 
-    def solve(self, clock: Clock, report: Callable[[Floats | None, float], None], gap: float = 0) -> None:
-        """`report(solution, bound)` gets the news, up to a stop. An infinite bound says that nothing fits."""
+    def solve(
+        self,
+        clock: Clock,
+        report: Callable[[Floats | None, float], bool | None],
+        gap: float = 0,
+        beside: Iterator[None] | None = None,
+    ) -> None:
+        """`report(solution, bound)` gets the news, and ends the search with True.
+
+        An infinite bound says that nothing fits.
+        """
         import highspy
 
         highs = self._loaded(highspy, gap)
         solutions: list[Floats] = []
-        bound, stop = -math.inf, False
+        bound, stop = -math.inf, threading.Event()
 
         def look(event: Any) -> None:
             nonlocal bound
             bound = event.data_out.mip_dual_bound
-            if stop:
+            if stop.is_set():
                 event.interrupt()
 
         highs.cbMipInterrupt.subscribe(look)
         highs.cbMipImprovingSolution.subscribe(lambda event: solutions.append(np.rint(event.data_out.mip_solution)))
         highs.setOptionValue("time_limit", max(clock.deadline - clock.seconds, 0) + 0.1)
-        thread = threading.Thread(target=highs.run)
-        thread.start()
-        try:
-            while thread.is_alive():
-                thread.join(0.02)
-                report(solutions.pop() if solutions else None, bound)
-                solutions.clear()
-                clock.check()
-        finally:
-            stop = True
-        status = highs.getModelStatus()
-        if status == highspy.HighsModelStatus.kOptimal:
-            report(np.rint(highs.getSolution().col_value), highs.getInfo().mip_dual_bound)
-        elif status == highspy.HighsModelStatus.kInfeasible:
-            report(None, math.inf)
+
+        def run() -> None:
+            nonlocal bound
+            highs.run()
+            if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+                solutions.append(np.rint(highs.getSolution().col_value))
+                bound = highs.getInfo().mip_dual_bound
+            elif status == highspy.HighsModelStatus.kInfeasible:
+                bound = math.inf
+
+        def tell() -> bool:
+            known, count = bound, len(solutions)
+            latest = solutions[count - 1] if count else None
+            del solutions[:count]
+            return bool(report(latest, known))
+
+        run_beside(run, stop.set, tell, clock, beside)
 
     def _loaded(self, highspy: Any, gap: float) -> Any:
         rows, variables, values = (np.concatenate(part) for part in zip(*self.entries))

@@ -87,7 +87,7 @@ def packing(jobs: Floats, crews: Crews, clock: Clock) -> Ints | None:
     program, found = Program(), []
     shifts = Shifts(program, lengths, needed, crews, int(needed.sum()))
     program.solve(clock, lambda solution, bound: found.append((solution, bound)))
-    solution, bound = found[-1] if found else (None, 0)
+    solution, bound = next((news for news in reversed(found) if news[0] is not None), found[-1])
     if bound == math.inf:
         return None
     if solution is not None and (crew := shifts.assign(solution, jobs, crews)) is not None:
