@@ -16,7 +16,8 @@ from selmaint.solvers.heuristics.local_search import linear_loss
 from selmaint.solvers.incumbent import Incumbent, Method
 from selmaint.solvers.time_sharing import time_slice
 
-from .stage_program import Plans, choose, solve_by_stages
+from .stage_program import choose, solve_by_stages
+from .stages import Plans
 
 STEP_SHARE = 0.5  # of the time left, for a step that may not end
 

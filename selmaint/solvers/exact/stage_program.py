@@ -1,93 +1,48 @@
-"""For crews and for many small limits: one plan for each of the root's children, chosen by HiGHS."""
+"""For crews, set-ups and many limits: one plan for each of the root's children, chosen by HiGHS."""
 
 import math
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from _selmaint.base.clock import Clock, Outgrown
+from _selmaint.base.clock import Clock
 from _selmaint.frontiers.block_frontiers import Frontiers
-from selmaint.compiler.arrays import Flat
+from selmaint.compiler.risk import loss_of_risk
 from selmaint.engines.highs import Program
-from selmaint.model.arrays import Floats, Ints
+from selmaint.model.arrays import Floats
 from selmaint.model.expression import PARALLEL
 from selmaint.scheduling.arc_flow import Shifts
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.risk import loss_of_risk
+from selmaint.solvers.time_sharing import Turns
 
 from .frontier_merge import bound_from
-
-MOST_PLANS = 200_000
-LISTING_WORK, LISTING_WORK_PER_OPTION = 3e7, 2e4  # beyond this, the stages are too large to list their plans
+from .stages import Plans, setups_needed, stages_of
 
 
-class Plans(NamedTuple):
-    """Plan p is open to `group[p]` and has `loss[p]`. It takes `row[i]` wherever `plan[i]` is p."""
-
-    group: Ints
-    loss: Floats
-    plan: Ints
-    row: Ints
-
-
-def solve_by_stages(best: Incumbent, clock: Clock) -> bool:
+def solve_by_stages(best: Incumbent, clock: Clock, beside: Turns[None] | None = None) -> bool:
     """Returns False if the structure is not a series (or parallel) of blocks small enough for this."""
     flat, kind = best.flat, best.flat.tree.root_kind
-    if kind > PARALLEL or flat.tree.root_width < 2:
+    if kind > PARALLEL or flat.tree.root_width < 2 or not (stages := stages_of(flat, clock)):
         return False
-    clock.allowance = clock.work + LISTING_WORK + LISTING_WORK_PER_OPTION * len(flat.hazard)
-    try:
-        frontiers = Frontiers(flat.tree.kernel, _by_stage(flat, clock).options, clock)
-        start, _, loss, points = frontiers.children()
-    except Outgrown:
-        return False
-    finally:
-        clock.allowance = math.inf
-    if len(loss) > MOST_PLANS + 10 * len(flat.hazard):
-        return False
-    first, rows = frontiers.rows(points)
-    plans = Plans(_numbered(start), loss, _numbered(first), rows)
-    size = abs(loss_of_risk(min(best.risk, max(best.bound, -600)), kind))
-    choose(best, plans, min(size, 1) if kind == PARALLEL else size, clock, frontiers)
+    choose(best, stages.plans, loss_scale(best), clock, stages.frontiers, beside)
     return True
 
 
-def _numbered(start: Ints) -> Ints:
-    return np.repeat(np.arange(len(start) - 1, dtype=np.intc), np.diff(start))
+def loss_scale(best: Incumbent) -> float:
+    """The size of loss that an engine's tolerances must be small against."""
+    kind = best.flat.tree.root_kind
+    size = abs(loss_of_risk(min(best.risk, max(best.bound, -600)), kind))
+    return min(size, 1) if kind == PARALLEL else size
 
 
-def _rank_in_stage(stage: Ints, value: np.ndarray) -> np.ndarray:
-    """Each value's rank among the distinct values of its stage."""
-    pairs, place = np.unique(np.column_stack([stage, value]), axis=0, return_inverse=True)
-    return (np.arange(len(pairs)) - np.searchsorted(pairs[:, 0], pairs[:, 0]))[place.ravel()]
-
-
-def _by_stage(flat: Flat, clock: Clock) -> Flat:
-    """The problem with columns that mean something else in each stage, and serve only to compare its plans.
-
-    A stage gets a column for each resource it uses. With crews, it also counts its jobs of at least
-    each length, since fewer hours are no better if they come in longer pieces.
-    """
-    stage = flat.tree.stages()[flat.owner]
-    rows, columns = (flat.use * flat.possible[:, None]).nonzero()
-    local = _rank_in_stage(stage[rows], columns)
-    jobs = rows[columns == 0] if flat.crews else rows[:0]
-    rank = _rank_in_stage(stage[jobs], flat.use[jobs, 0])
-    width, ranks = local.max(initial=0) + 1, rank.max(initial=-1) + 1
-    if 8 * len(stage) * (width + ranks) > clock.memory:
-        raise Outgrown
-    use = np.zeros((len(stage), width + ranks))
-    use[rows, local] = flat.use[rows, columns]
-    use[jobs, width:] = np.arange(ranks) <= rank[:, None]
-    limit = np.full(width + ranks, math.inf)
-    limit[:width] = 0
-    np.maximum.at(limit, local, flat.limit[columns])
-    return replace(flat, use=use, limit=limit, hazard=np.where(flat.possible, flat.hazard, np.nan))
-
-
-def choose(best: Incumbent, plans: Plans, size: float, clock: Clock, exact: Frontiers | None = None) -> None:
-    """Take one plan of each group. `size` is the scale of loss that tolerances must be small against.
+def choose(
+    best: Incumbent,
+    plans: Plans,
+    size: float,
+    clock: Clock,
+    exact: Frontiers | None = None,
+    beside: Turns[None] | None = None,
+) -> None:
+    """Take one plan of each group. `size` is a `loss_scale`.
 
     With `exact`, the frontiers that the losses came from, HiGHS's bound is a bound on the problem.
     """
@@ -105,6 +60,13 @@ def choose(best: Incumbent, plans: Plans, size: float, clock: Clock, exact: Fron
     units = np.minimum(1, 1e6 / np.maximum(flat.limit, 1))
     limits = program.rows(len(flat.limit), high=flat.limit * units)
     program.put(limits[columns], picks[plans.plan[entries]], flat.use[plans.row[entries], columns] * units[columns])
+    if flat.setups:
+        opened, (plan, setup) = program.variables(np.zeros(len(flat.setups.use)), 1), setups_needed(flat, plans)
+        program.put(limits, opened[:, None], flat.setups.use * units)
+        pairs, pair = np.unique(np.column_stack([plans.group[plan], setup]), axis=0, return_inverse=True)
+        ties = program.rows(len(pairs), high=0)
+        program.put(ties[pair.ravel()], picks[plan], 1)
+        program.put(ties, opened[pairs[:, 1]], -1)
     if crews:
         jobs = np.where(flat.possible[plans.row], flat.use[plans.row, 0], 0)
         lengths = np.setdiff1d(np.append(jobs, crews.required), [0])
@@ -112,12 +74,13 @@ def choose(best: Incumbent, plans: Plans, size: float, clock: Clock, exact: Fron
         shifts = Shifts(program, lengths, needed, crews, flat.tree.leaves)
         program.put(shifts.demand[np.searchsorted(lengths, jobs[jobs > 0])], picks[plans.plan[jobs > 0]], -1)
 
-    def report(solution: Floats | None, bound: float) -> None:
+    def report(solution: Floats | None, bound: float) -> bool:
         if solution is not None:
             plan, rows = flat.idle(), plans.row[solution[picks][plans.plan] > 0]
             plan[flat.owner[rows]] = rows
             best.offer(plan, shifts.assign(solution, crews.required + flat.use[plan, 0], crews) if crews else None)
         if exact:
             best.raise_bound(min(best.risk, bound_from(exact, lowest.sum() + bound / scale, flat.tree.root_kind)))
+        return best.settled
 
-    program.solve(clock, report, 0 if exact else 0.02)
+    program.solve(clock, report, 0 if exact else 0.02, beside)
