@@ -31,7 +31,7 @@ def stages_of(
         for _, positions in scenario.factors:
             joined = sorted({child for position in positions.tolist() for child in stage_of[position]})
             stage_of.update(dict.fromkeys(joined, joined))
-    factors = defaultdict(list)
+    factors, hubs = defaultdict(list), {hub for scenario in scenarios for hub in scenario.states}
     for column, scenario in enumerate(scenarios):
         for rows, positions in scenario.factors:
             factors[stage_of[positions[0]][0]].append((column, rows.tolist(), positions.tolist()))
@@ -44,8 +44,10 @@ def stages_of(
         picks = picks[:, (use[picks].sum(axis=0) <= limit).all(axis=1)]
         table, pick_of = np.zeros((picks.shape[1], len(scenarios))), dict(zip(members, picks))
         with np.errstate(divide="ignore"):
-            for column, scenario in enumerate(scenarios if members[0] in scenarios[0].states else ()):
-                table[:, column] = hazard[picks[0]] if scenario.states[members[0]] else -np.log(fails[picks[0]])
+            for hub in hubs.intersection(members):
+                for column, scenario in enumerate(scenarios):
+                    if (state := scenario.states.get(hub)) is not None:
+                        table[:, column] += hazard[pick_of[hub]] if state else -np.log(fails[pick_of[hub]])
             for column, rows, positions in factors[members[0]]:
                 chances = [np.array([[0.0], [1.0]]), np.array([[1.0], [0.0]])]  # of working and failing, by row
                 for at, low, high in rows[2:]:

@@ -17,11 +17,11 @@ from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
-from selmaint.compiler.hubs import scenarios_of
+from selmaint.compiler.hubs import levels_as_scenarios, scenarios_of
+from selmaint.compiler.risk import UNDERFLOW, hazard_of_risk, risk_of_hazard
 from selmaint.compiler.tree import DIAGRAM, Gates, Tree
 from selmaint.model.expression import SERIES, VOTE
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.risk import UNDERFLOW, hazard_of_risk, risk_of_hazard
 from selmaint.solvers.time_sharing import Turns, persist, spend
 
 from .scenario_table import Stages, stages_of
@@ -42,7 +42,10 @@ def widest_diagram(tree: Tree) -> int | None:
 def search_scenarios(best: Incumbent, gate: int, clock: Clock) -> Turns[None]:
     flat, tree, gates = best.flat, best.flat.tree, Gates(best.flat.tree)
     children = gates.read(tree.leaves + gate)[2]
-    scenarios = yield from persist(clock, partial(scenarios_of, tree.diagrams[gate], len(children), clock))
+    scenarios = (yield from persist(clock, partial(levels_as_scenarios, tree, gate, clock))) if tree.levels else []
+    scenarios = scenarios or (
+        yield from persist(clock, partial(scenarios_of, tree.diagrams[gate], len(children), clock))
+    )
     if not scenarios:
         return
     beside = gates.read(tree.leaves + len(tree.kind) - 1)[2] if tree.root_kind == SERIES else []
