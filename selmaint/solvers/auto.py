@@ -2,6 +2,10 @@
 
 Kind of problem                          Approach            Why
 ---------------------------------------  ------------------  -------------------------------------------------------
+Trades, order, or a confidence           scheduled           Pooled hours give a bound; placing and swaps give plans
+ ... and few enough parts                schedule_search     CP-SAT, or branching on conflicts, closes the gap
+Expected cost                            expected_cost       Money adds up, and chords bound a breakdown's price
+Set-ups                                  setup_search        Priced, they are a shortest path; else branch on them
 Crews                                    crew_search         Pooled hours give a bound, and often a plan that packs
 More than FEW_LIMITS limits that bind    lazy_limits         Most touch few parts, and frontiers grow with each limit
 Independent blocks                       frontier_merge      A block matters only through its undominated plans
@@ -22,20 +26,26 @@ from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint.compiler.arrays import Flat
 from selmaint.compiler.lifting import lifted
+from selmaint.compiler.money import Money
+from selmaint.compiler.risk import gap_between
 from selmaint.compiler.tree import DIAGRAM, Tree
 from selmaint.model.checks import ProblemError
 from selmaint.model.expression import PARALLEL
 
+from .exact.best_first import exhaust
 from .exact.crew_search import solve_with_crews
 from .exact.diagram_search import search_diagram
+from .exact.expected_cost import branch_on_parts, solve_stages_by_cost, solve_whole_frontier
 from .exact.frontier_merge import merge
 from .exact.lazy_limits import add_limits_lazily, solve_with_limits
 from .exact.scenarios import search_scenarios, widest_diagram
+from .exact.setup_search import branch_on_setups, solve_stages_with_setups
 from .exact.thresholds import hopeful_bound, thresholds
+from .heuristics.greedy import offer_quick_plan
 from .heuristics.local_search import improve
 from .incumbent import Incumbent
-from .risk import gap_between
-from .time_sharing import Turns, persist
+from .scheduled import solve_scheduled
+from .time_sharing import Turns, patience, persist
 
 FEW_LIMITS = 3  # with more, a frontier has too many dimensions
 FEW_OPTIONS = 40  # with fewer, any number of limits is quick, and sorting them out would cost more
@@ -56,10 +66,42 @@ MOST_LIFTS, TURNS_BEFORE_LIFTING = 8, 5
 
 
 def auto(best: Incumbent, clock: Clock, threads: int = 1) -> None:
-    if best.flat.crews:
-        solve_with_crews(best, best.flat.crews, partial(within_limits, threads=threads), clock)
+    unscheduled = partial(without_schedule, threads=threads)
+    if best.flat.work:
+        solve_scheduled(best, best.flat.work, unscheduled, clock)
+    elif best.flat.crews:
+        solve_with_crews(best, best.flat.crews, unscheduled, clock)
     else:
-        within_limits(best, clock, threads)
+        unscheduled(best, clock)
+
+
+def without_schedule(best: Incumbent, clock: Clock, threads: int) -> None:
+    flat = best.flat
+    shared = flat.setups is not None and len(flat.setups.row) > 0
+    if flat.money:
+        solve_stages_by_cost(best, flat.money, clock)
+    elif shared:
+        solve_stages_with_setups(best, clock)
+    else:
+        return within_limits(best, clock, threads)
+    if best.settled:
+        return
+    if shared:
+        branch_on_setups(best, partial(without_schedule, threads=threads), clock)
+    elif flat.money:
+        _least_cost(best, flat.money, clock)
+
+
+def _least_cost(best: Incumbent, money: Money, clock: Clock) -> None:
+    best.bound_by_ideal()
+    offer_quick_plan(best)
+    solve_whole_frontier(best, money, clock)
+    local, parts, effort = improve(best, clock), branch_on_parts(best, money, clock), FIRST_DIAGRAM_TURN
+    while not best.settled and effort < patience(clock) / 10 and not best.outgrown:
+        exhaust(parts, best, clock, effort)
+        if not best.settled:
+            _take_turn(local, effort, best, clock)
+        clock.allowance, effort = math.inf, 2 * effort
 
 
 def within_limits(best: Incumbent, clock: Clock, threads: int) -> None:

@@ -16,6 +16,7 @@ from .paper.enumeration import enumeration
 from .paper.tabu import tabu
 
 MEMORY = 2000  # megabytes
+PAPER_KEYS = {"modes", "spread", "start", "capacity", "failure_costs", "breakdown_cost", "downtime_cost"}
 
 
 @cache
@@ -31,6 +32,9 @@ METHODS: dict[str, Callable[..., object]] = {
     "bfbb": partial(branch_and_bound, best_first=True),
     "enumeration": enumeration,
 }
+
+
+PAPER_METHODS = construction, tabu, branch_and_bound, enumeration
 
 
 def method_for(
@@ -52,6 +56,12 @@ def method_for(
     if settings and name != "tabu":
         raise ProblemError(f"{' and '.join(settings)} can be set only for the method tabu")
     return partial(METHODS[name], **settings)
+
+
+def check_keys(name: str, keys: set[str]) -> None:
+    """The paper's methods know only options, a structure and limits on sums."""
+    if name != "auto" and (unknown := sorted(keys - PAPER_KEYS)):
+        raise ProblemError(f"the method {name} does not honour {' or '.join(unknown)}; use the method auto")
 
 
 def new_clock(timeout: float | None, memory: float) -> Clock:

@@ -11,11 +11,15 @@ from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.arrays import Flat
+from selmaint.compiler.risk import hazard_of_risk, loss_of_risk
+from selmaint.compiler.work import Work
 from selmaint.scheduling.arc_flow import Undecided, packing
+from selmaint.scheduling.overruns import shortest_break
+from selmaint.scheduling.shortest import Shortest
 
 from .exact.frontier_merge import has_wide_root, widen
 from .incumbent import Incumbent, Method
-from .risk import PERFECT, loss_of_risk, risk_of_hazard
+from .scheduled import started
 from .time_sharing import time_slice
 
 TRIAL_SHARE = 0.2  # of the time left, for one step of the bisection
@@ -23,20 +27,19 @@ MOST_PRICED = 4  # limits in the knapsack that minimises directly
 FRONTIER_WORK, FRONTIER_WORK_PER_OPTION = 1e7, 1e5  # beyond this, the blocks are too large to list their plans
 
 
-def risk_to_reach(target: float) -> float:
-    """With half a last digit of grace, so that a plan reaches the reliability reported for it."""
-    if target in (0, 1):
-        return PERFECT if target else math.inf
-    return risk_of_hazard(-math.log(target) * (1 + 1e-13) + 6e-17)
-
-
 def steps_used(best: Incumbent, column: int) -> float:
-    """What the plan takes, required work included. With crews, its time is that of the busiest."""
+    """What the plan takes, required work included. With crews, its time is that of the busiest;
+    with a confidence, the break that it needs.
+    """
     flat = best.flat
+    if flat.work and column == 0 and best.placing:
+        if flat.work.confidence:
+            return shortest_break(flat.work, flat.jobs(best.plan), best.placing)
+        return best.placing.finish
     uses = flat.use[best.plan, column]
     if flat.crews and column == 0 and best.crew is not None:
         return float(np.bincount(best.crew, uses + flat.crews.required).max())
-    return float(uses.sum() + flat.resources[column].committed)
+    return float(flat.used(best.plan)[column] + flat.resources[column].committed)
 
 
 class Cheapest:
@@ -66,7 +69,11 @@ class Cheapest:
 
     def run(self, method: Method, clock: Clock, priced: bool) -> None:
         """With `priced`, a wide root is solved directly; anything else by bisection on the limit."""
-        if priced and has_wide_root(self.flat) and not self.flat.crews and len(self.flat.limit) <= MOST_PRICED:
+        flat = self.flat
+        if flat.work and self.column == 0 and not flat.work.confidence and self._by_placing(flat.work, method, clock):
+            return
+        plain = not (flat.crews or flat.work or flat.setups)
+        if priced and has_wide_root(flat) and plain and len(flat.limit) <= MOST_PRICED:
             try:
                 self._by_knapsack(clock)
             except Outgrown:
@@ -95,7 +102,11 @@ class Cheapest:
                 self._try(self.amount, method, clock, most_reliable=True)
 
     def _try(self, steps: float, method: Method, clock: Clock, most_reliable: bool = False) -> None:
-        trial = Incumbent(self.flat.allowing(self.column, steps))
+        flat = self.flat.allowing(self.column, steps)
+        trial = started(flat, clock) if flat.work else Incumbent(flat)
+        if not trial or (flat.work and not trial.placing):
+            self.bound = self.bound if trial else max(self.bound, steps + 1)
+            return
         trial.cutoff, trial.enough = self.goal, -math.inf if most_reliable else self.goal
         try:
             with suppress(Undecided):
@@ -112,6 +123,32 @@ class Cheapest:
             self.top.count(trial.nodes, trial.peak_nodes, trial.outgrown)
             if trial.risk > self.goal and (trial.bound > self.goal or trial.proven):
                 self.bound = max(self.bound, steps + 1)
+
+    def _by_placing(self, work: Work, method: Method, clock: Clock) -> bool:
+        """If the jobs that no plan can do without reach the goal, only their schedule is left to shorten."""
+        flat, ideal = self.flat, self.flat.ideal()
+        risk, gain, _ = flat.moves.score(ideal)
+        if not -math.inf < risk <= self.goal:
+            return False
+        with np.errstate(divide="ignore"):
+            hazard = hazard_of_risk(risk) - np.log1p(np.maximum(gain * math.exp(min(risk, 0)), -1))
+        enough = np.bincount(flat.owner, hazard <= hazard_of_risk(self.goal) * (1 + 1e-9) + 1e-12)
+        plan = np.where(enough == 1, ideal, flat.idle())
+        if flat.moves.risk(plan) > self.goal or not flat.fits(plan):
+            return False
+        search = Shortest(work, flat.jobs(plan))
+        try:
+            search.run(clock)
+        finally:
+            self.bound = max(self.bound, min(search.bound, search.placing.finish))
+            if search.placing.finish <= work.span:
+                found = Incumbent(flat)
+                found.take(plan, flat.moves.risk(plan), placing=search.placing)
+                self.take(found)
+        if self.proven and (plan != ideal).any():
+            with time_slice(clock, TRIAL_SHARE):
+                self._try(self.amount, method, clock, most_reliable=True)
+        return self.amount < math.inf
 
     def _by_knapsack(self, clock: Clock) -> None:
         """The resource and the loss change places: one is minimised, and the other has a limit."""

@@ -16,10 +16,10 @@ from _selmaint.diagrams.cuts import Cuts
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.search.diagram_bounds import Bounds
 from _selmaint.search.diagram_expansion import Worker
+from selmaint.compiler.risk import UNDERFLOW, reliability_of
 from selmaint.compiler.tree import Tree
 from selmaint.model.arrays import Floats
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.risk import UNDERFLOW, reliability_of
 from selmaint.solvers.time_sharing import Turns, persist, spend
 
 WORKERS = 4

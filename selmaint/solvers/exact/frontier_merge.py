@@ -7,9 +7,9 @@ from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.arrays import Flat
+from selmaint.compiler.risk import UNDERFLOW, risk_of_loss
 from selmaint.model.expression import PARALLEL
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.risk import UNDERFLOW, risk_of_loss
 from selmaint.solvers.time_sharing import Turns, patience, persist
 
 WIDE = 8, 4  # children from which prices beat merges: under one limit, and under several

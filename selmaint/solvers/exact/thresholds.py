@@ -14,11 +14,11 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
+from selmaint.compiler.risk import loss_of_risk
 from selmaint.model.arrays import Floats
 from selmaint.model.expression import PARALLEL
 from selmaint.solvers.heuristics.greedy import offer_quick_plan
 from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.risk import loss_of_risk
 from selmaint.solvers.time_sharing import Turns, persist
 
 from .frontier_merge import bound_from

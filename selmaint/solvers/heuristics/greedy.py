@@ -1,16 +1,23 @@
 """A fair plan in a few passes over the structure: a start for searches, and the answer after an early stop."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from _selmaint.evaluation.minimal_paths import cheapest_path
 from selmaint.compiler.arrays import Flat
 from selmaint.model.arrays import Floats, Ints
 from selmaint.scheduling.crew_packing import best_fit
+from selmaint.scheduling.pooling import pooled_hours
 from selmaint.solvers.incumbent import Incumbent
+
+from .shedding import offer_shed
 
 
 def offer_quick_plan(best: Incumbent) -> None:
     flat = best.flat
+    if flat.work or flat.setups:
+        return _offer_from_sums(best)
     rounds = int(np.clip(1e7 / (flat.moves.effort + 3 * flat.use.size), 1, 30))
     plan = best.plan if best.misfit is None else shed(flat, best.misfit)
     # Single moves cannot see that two failed parts in series are worth repairing together.
@@ -20,6 +27,19 @@ def offer_quick_plan(best: Incumbent) -> None:
         starts.append(plan if flat.moves.risk(plan) < np.inf else revived(flat))
     for start in starts:
         offer_packed(best, filled(flat, start, rounds))
+
+
+def _offer_from_sums(best: Incumbent) -> None:
+    """Plan as if only sums counted, within ever less of the limits, and drop what does not fit."""
+    pooled = pooled_hours(best.flat) if best.flat.work else best.flat
+    offer_shed(best, best.plan if best.misfit is None else best.misfit, pooled.weight)
+    for share in (0.8, 0.4, 1):
+        plain = Incumbent(replace(pooled, setups=None, limit=np.floor(share * pooled.limit)))
+        offer_quick_plan(plain)
+        offer_shed(best, plain.plan, pooled.weight)
+        if best.risk < np.inf:
+            return
+    best.offer(revived(replace(pooled, setups=None)))
 
 
 def offer_packed(best: Incumbent, plan: Ints) -> None:

@@ -12,7 +12,7 @@ from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.arrays import Flat
-from selmaint.model.arrays import Floats, Ints
+from selmaint.model.arrays import Floats, Ints, ranges
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.time_sharing import Turns, spend
 
@@ -29,13 +29,21 @@ def linear_loss(gain: Floats, risk: float) -> Floats:
         return -np.log1p(np.maximum(gain * scale, -1)) / scale
 
 
-def _step(flat: Flat, plan: Ints, loss: Floats, size: int, noise: float, random: np.random.Generator) -> Ints:
-    count = len(plan)
-    free = np.zeros(count, bool)
-    free[random.permutation(count)[:size]] = True
-    parts, rows = free.nonzero()[0], free[flat.owner].nonzero()[0]
+def knapsack_step(
+    flat: Flat,
+    use: Floats,
+    spare: Floats,
+    plan: Ints,
+    loss: Floats,
+    size: int,
+    noise: float,
+    random: np.random.Generator,
+) -> Ints:
+    """The plan with `size` leaves chosen anew, within what they use now and what is `spare`."""
+    parts = np.sort(random.permutation(len(plan))[:size])
+    rows = ranges(flat.start[parts], flat.start[parts + 1])
     start = np.append(np.searchsorted(rows, flat.start[parts]), len(rows)).astype(np.intc)
-    use, room = flat.use[rows], flat.limit - flat.used(plan[~free])
+    use, room = use[rows], spare + use[plan[parts]].sum(axis=0)
     loss = loss[rows] * np.exp(noise * random.standard_normal(len(rows)))
     knapsack = Knapsack(Options(start, use, loss, room), Clock())
     knapsack.start()
@@ -59,7 +67,9 @@ def improve(best: Incumbent, clock: Clock) -> Turns[None]:
         for step in range(steps):
             heat = warm * (1 - step / steps) ** 2
             size = int(FEWEST * max(1, count / FEWEST / 2) ** random.random())
-            moved = _step(flat, plan, loss, size, NOISE * heat + 0.01, random)
+            moved = knapsack_step(
+                flat, flat.use, flat.limit - flat.used(plan), plan, loss, size, NOISE * heat + 0.01, random
+            )
             work = 5e4 + 40 * size * len(flat.limit) ** 2 + flat.moves.effort / 4
             if not np.array_equal(moved, plan):
                 work += flat.moves.effort
