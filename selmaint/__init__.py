@@ -6,15 +6,17 @@ from .io.load import load
 from .io.problem_file import save
 from .io.work_order import load_plan
 from .model.checks import ProblemError
-from .model.component import Action, Component
+from .model.component import Action, Component, Mode
 from .model.fit import Fit
 from .model.life import Exponential, Gamma, Lognormal, Normal, Weibull
 from .model.network import Network
 from .model.problem import Problem
-from .model.result import Evaluation, Explanation, Job, Result, Sensitivity, Tradeoff
+from .model.result import Evaluation, Explanation, Job, Replan, Result, Sensitivity, Tradeoff
+from .model.setup import Setup
 from .planning.evaluate import evaluate
 from .planning.explain import explain
 from .planning.fleet import solve_fleet
+from .planning.replan import replan
 from .planning.sensitivity import sensitivity
 from .planning.solve import solve
 from .planning.tradeoff import tradeoff
@@ -35,12 +37,15 @@ __all__ = [
     "Gamma",
     "Job",
     "Lognormal",
+    "Mode",
     "Network",
     "Normal",
     "Problem",
     "ProblemError",
+    "Replan",
     "Result",
     "Sensitivity",
+    "Setup",
     "Simulation",
     "Tradeoff",
     "Tuning",
@@ -53,6 +58,7 @@ __all__ = [
     "load",
     "load_plan",
     "plot",
+    "replan",
     "save",
     "sensitivity",
     "simulate",
