@@ -10,14 +10,15 @@ from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.frontiers.block_frontiers import Frontiers
 from selmaint.compiler.arrays import Flat
 from selmaint.compiler.flatten import flatten
+from selmaint.compiler.risk import PERFECT, loss_of_risk
 from selmaint.model.checks import ProblemError, label, number, whole
+from selmaint.model.further import EXPECTED_COST
 from selmaint.model.problem import Problem, check_problem, resolved
 from selmaint.model.result import Tradeoff
 from selmaint.solvers.auto import auto
 from selmaint.solvers.exact.frontier_merge import bound_from
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.methods import MEMORY, cores, new_clock
-from selmaint.solvers.risk import PERFECT, loss_of_risk
 from selmaint.solvers.target import steps_used
 from selmaint.solvers.time_sharing import time_slice
 
@@ -58,22 +59,25 @@ def tradeoff(
     clock = new_clock(timeout, memory)
     if progress:
         clock.poll = lambda: progress(clock.seconds) is True
+    if problem.minimize == EXPECTED_COST:
+        problem = problem.replace(minimize="time" if "time" in resolved(problem).resources else over, target=0)
     flat = flatten(problem, clock, limits)
     column = flat.column(over)
     scale = flat.resources[column].steps
-    low = min(math.floor(start * scale * (1 + 1e-13)), flat.allowed(column))
+    low = min(math.floor(max(start - flat.in_units(column, 0), 0) * scale * (1 + 1e-13)), flat.allowed(column))
     found = None
-    if not flat.crews:
+    if not (flat.crews or flat.work or flat.setups):
         with time_slice(clock, PASS_SHARE, last=False):
             found = _in_one_pass(flat, column, low, points, clock)
     steps, complete = found or _by_solves(problem, flat, column, low, points, clock)
     clock.poll = None
-    amounts = [max(start, float(f"{used / scale:.15g}")) for used, _ in steps]
+    amounts = [max(start, float(f"{flat.in_units(column, used):.15g}")) for used, _ in steps]
     # An undominated plan has a needless action only if that takes none of the resource.
     trim = not found or np.count_nonzero(flat.use[:, column]) < len(flat.hazard) - flat.tree.leaves
     results = []
     for amount, (_, best) in zip(amounts, steps):
-        there = problem.replace(limits={**others, over: amount}, minimize=None, target=None)
+        timed = {"time": best.flat.in_units(0, best.placing.finish)} if best.placing and "time" not in limits else {}
+        there = problem.replace(limits={**timed, **others, over: amount}, minimize=None, target=None)
         results.append(result_of(there, best, "auto", clock, bool(trim)))
     return Tradeoff(over, tuple(amounts), tuple(results), complete)
 
@@ -106,7 +110,7 @@ def _in_one_pass(flat: Flat, column: int, low: float, points: int | None, clock:
         best.offer(frontiers.plan(numbers[point : point + 1]))
         best.raise_bound(bound_from(frontiers, loss[point], flat.tree.root_kind))
         steps.append((used[point], best))
-    return steps, complete
+    return steps, complete and all(best.proven for _, best in steps)
 
 
 def _by_solves(
