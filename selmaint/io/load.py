@@ -13,9 +13,9 @@ from selmaint.model.problem import Problem, resolved
 from selmaint.model.units import HOURS, convert
 
 from .amounts import quantity, share
-from .arguments import hints_from, named_units
+from .arguments import further_arguments, hints_from, named_units
 from .files import File, Source, about, collector_paused, decoded, opened, parsed
-from .findings import Findings, Meaning
+from .findings import Findings, Meaning, listed
 from .history import claimed, history_sheet
 from .open_psa.documents import Documents
 from .open_psa.fault_tree import fault_tree_arguments
@@ -27,10 +27,11 @@ from .tables.headers import known_headers
 from .tables.history import MOST_EVENTS
 from .tables.history_columns import known_history_headers
 from .tables.settings import settings_in
+from .tables.setups import known_setup_headers, setups_in
 from .tables.sheets import Sheet
 from .tables.sources import SUFFIXES, Tables, is_frame, sheet_from_frame
 
-_FOR_TABLES = ("columns", "sheet", "decimal", "words", "as_of", "dates", "history", "since", "shapes")
+_FOR_TABLES = ("columns", "sheet", "decimal", "words", "as_of", "dates", "history", "since", "shapes", "machines")
 _OTHER_SHEETS = ("history", "settings", "setups")
 LOG_SCORE = 4  # of a header; a sheet named History that scores less is about something else
 USUAL_MISSION = 8760  # hours: what fault tree programs take when none is given
@@ -42,6 +43,15 @@ def load(
     mission: float | str | None = None,
     limits: Mapping[str, float | str] | None = None,
     crews: int | None = None,
+    trades: Mapping[str, Any] | None = None,
+    setups: Any = None,
+    start: str | datetime.date | None = None,
+    spread: float | str | None = None,
+    confidence: float | str | None = None,
+    demand: Any = None,
+    breakdown_cost: float | str | None = None,
+    downtime_cost: float | str | None = None,
+    machines: int | None = None,
     minimize: str | None = None,
     target: float | str | None = None,
     units: Mapping[str, str] | None = None,
@@ -63,7 +73,8 @@ def load(
     """Read a problem file (JSON, TOML, a dict), a table (text, a workbook, a DataFrame) or a fault tree (XML).
 
     The arguments up to `fault_tree` override the source; the mission and the break may carry a unit,
-    as in "90min". `top` picks a fault tree's top event. `columns` maps a table's own headers to ours,
+    as in "90min". `setups` is a table or a list of Setup, and `machines` is how many of a
+    table's machines must work. `top` picks a fault tree's top event. `columns` maps a table's own headers to ours,
     and `words` its own statuses. `history` gives the lives, ages and states that a table
     lacks, as `fit` finds them. With `strict`, a warning is an error.
     """
@@ -116,6 +127,7 @@ class _Loader:
         self.given, self.hints, self.findings = given, hints_from(given), Findings()
         self.arguments: dict[str, Any] = {}
         self.inputs: list[File] = []
+        self.setups: Sheet | None = None  # from the workbook of the parts
 
     def problem(self, source: Any, files: list[File], any_mission: bool) -> Problem:
         given, findings, self.inputs = self.given, self.findings, files.copy()
@@ -129,6 +141,7 @@ class _Loader:
         elif re.search("[a-df-z]", str(given.get("mission", "")).lower()):
             self.arguments = {"units": {"age": self.hints.units.get("age", "hour")}}  # as the format has it
         self._take_settings()
+        self._take_setups()
         arguments = self.arguments
         if kind == "xml":
             self._take_fault_tree(files, None)
@@ -137,7 +150,7 @@ class _Loader:
             with about(trees[0].name):
                 self._take_fault_tree(trees, arguments["components"])
         mission = arguments.get("mission")
-        if kind == "table" and mission is None and any(part.life for part in arguments["components"]):
+        if kind == "table" and mission is None and any(part.life or part.modes for part in arguments["components"]):
             if not any_mission:
                 raise ProblemError("a table does not say how long the next mission is; give it with --mission")
             arguments["mission"] = 1
@@ -170,6 +183,8 @@ class _Loader:
                     value | dict(self.given.get(key, {})) if isinstance(value, dict) else self.given.get(key, value)
                 )
             self.hints = hints_from(self.given)
+        if tables and "setups" not in self.given and tables.holds("setups", known_setup_headers, 2):
+            self.setups, self.hints.has_setups = tables.sheet(known_setup_headers, tables.title_of("setups")), True
         if tables:
             recognise = partial(known_headers, mapping=self.hints.columns)
             sheet = tables.sheet(recognise, self.given.get("sheet"), besides=list(map(tables.title_of, _OTHER_SHEETS)))
@@ -201,6 +216,10 @@ class _Loader:
         if clash := [key for key in units if own.get(key, units[key]) != units[key]]:
             raise ProblemError(f"its unit of {clash[0]} is {own[clash[0]]}, not {units[clash[0]]}")
         arguments["units"] = units = {**own, **units}
+        further = further_arguments(given, units, mark)
+        if "trades" in further and isinstance(arguments.get("trades"), Mapping):
+            further["trades"] = {**arguments["trades"], **further["trades"]}
+        arguments |= further
         if "target" in given:
             arguments["target"] = share(given["target"], "the target")
         if "mission" in given:
@@ -211,6 +230,25 @@ class _Loader:
                 for name, limit in given["limits"].items()
             }
             arguments["limits"] = {**arguments["limits"], **limits}
+
+    def _take_setups(self) -> None:
+        source, sheet, name = self.given.get("setups"), self.setups, "sheet Set-ups"
+        if isinstance(source, list | tuple):
+            self.arguments["setups"] = source
+        elif is_frame(source):
+            sheet, name = sheet_from_frame(source), "the set-ups"
+        elif source is not None:
+            self.inputs.append(file := opened(source))
+            with about(name := file.name):
+                tables = Tables(file.data, self.given.get("encoding"), self.findings)
+                sheet = tables.sheet(known_setup_headers, tables.title_of("setups"))
+        if sheet:
+            with about(name):
+                self.arguments["setups"] = setups_in(sheet, self.arguments, self.hints.decimal, self.findings)
+        if self.arguments.get("setups") and (sheet or source is not None) and "components" in self.arguments:
+            used = {name for part in self.arguments["components"] for name in part.setups}
+            if idle := [setup.name for setup in self.arguments["setups"] if getattr(setup, "name", "") not in used]:
+                self.findings.warnings.append(f"No part lists the set-up {listed(idle)}, so it is never done.")
 
     def _take_fault_tree(self, files: list[File], parts: Sequence[Any] | None) -> None:
         if parts is not None and len(names := {part.name: part for part in parts}) < len(parts):

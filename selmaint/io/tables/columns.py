@@ -10,6 +10,7 @@ from selmaint.model.checks import hint, shown
 from ..findings import Findings
 from .cells import amount_in, is_amount, is_blank
 from .dates import is_date
+from .further_columns import settle_further
 from .headers import (
     BUILT_IN,
     EFFECTS,
@@ -70,6 +71,7 @@ def columns_of(sheet: Sheet, hints: Hints, findings: Findings) -> list[Column]:
     actions = [name for name in actions if sum(column.words.startswith(name + " ") for column in columns) > 1]
     for column in columns:
         _by_header(column, actions, sheet.columns[column.place], hints)
+    settle_further(columns, actions, sheet, hints, findings)
     _choose_name(columns, sheet, findings)
     for column in columns:
         if column.guessed and _is_needless(column, columns, sheet, hints):
@@ -118,7 +120,7 @@ def _choose_name(columns: list[Column], sheet: Sheet, findings: Findings) -> Non
         return not column.mapped, column.guessed, order.index(words)
 
     names = sorted((column for column in columns if column.meaning == "name"), key=rank)
-    if names and not names[0].mapped and not unique(names[0]):
+    if names and not names[0].mapped and not unique(names[0]) and not column_for(columns, "mode", "machine"):
         names.sort(key=lambda column: not (column.guessed and column.words.split()[-1] != "serial" and unique(column)))
     for column in names[1:]:
         if column.words != names[0].words or column.guessed or (names[0].mapped and not column.mapped):
@@ -179,7 +181,7 @@ def _settle_location(column: Column, columns: list[Column], sheet: Sheet, findin
 
 def _clash(column: Column, columns: list[Column]) -> str:
     if column.mapped and column.key == NOTE and column.words != NOTE:
-        known = [*HEADERS, *USUAL, "quantity", "installed", "failure rate"]
+        known = [*HEADERS, *USUAL, *OPT_IN, "quantity", "installed", "failure rate"]
         return f"it is mapped to the unknown key {column.words!r}{hint(column.words, known)}"
     if column.action in BUILT_IN and column.key in EFFECTS:
         return "repair and replace have a fixed effect; give an imperfect action a name of its own"

@@ -2,6 +2,7 @@
 
 import datetime
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import pairwise, repeat
 from typing import Any
 
@@ -13,6 +14,8 @@ from ..findings import Findings, Meaning, listed, rows_text
 from .columns import column_for, columns_of
 from .doubts import Doubts
 from .fitted_lives import lacks_lives, take_history
+from .further_columns import TRADE
+from .further_values import FURTHER_TEXTS, Further, with_modes
 from .headers import NOTE, Column
 from .hints import Hints
 from .lives import ages_from_dates, reconcile_mtbf, take_percentile, take_rate
@@ -20,12 +23,12 @@ from .parts import Parts, Values
 from .quantities import Quantities, apply_unit_columns, each_cell
 from .rows import Rows, fill_dittos, numbered
 from .sheets import Formatted, Sheet, text_in, text_of
-from .subsystems import Member, check_bands, structure_of
+from .subsystems import Member, check_bands, fleet_of, structure_of
 from .words import DOUBTFUL_STATES, answer_in, folded, is_working
 
-_LAYOUT = ("subsystem", "train", "required", "type")
+_LAYOUT = ("subsystem", "train", "required", "type", "mode", "role", "machine")
 _TEXTS = ("name", "law", "require", "forbid", "working", "failed", "when", *_LAYOUT)
-_NO_AMOUNTS = (*_TEXTS, "quantity", "installed", "unit", NOTE)
+_NO_AMOUNTS = (*_TEXTS, "quantity", "installed", "unit", *FURTHER_TEXTS, NOTE)
 
 
 def table_arguments(sheet: Sheet, hints: Hints, findings: Findings) -> dict[str, Any]:
@@ -44,12 +47,23 @@ def table_arguments(sheet: Sheet, hints: Hints, findings: Findings) -> dict[str,
     described: list[str] = []
     if hints.structured and None not in table.values["name"]:
         members = table.members()
-        arguments["structure"], arguments["blocks"], *described = structure_of(members, findings)
+        if hints.machines and "machine" not in table.layout:
+            findings.faults.append("a number of machines is to work, but there is no column Machine")
+        whole = (
+            fleet_of(members, hints.machines, findings)
+            if "machine" in table.layout
+            else structure_of(members, findings)
+        )
+        arguments["structure"], arguments["blocks"], *described = whole
         check_bands(rows.bands, members, findings)
     findings.refuse_faults()
     table.doubts.check_defaults(table.values)
     parts = Parts(columns, table.sheet.numbers, hints, findings)
-    arguments["components"] = parts.build(table.values, table.work, {"notes": table.notes()})
+    built = parts.build(table.values, table.work, {"notes": table.notes()})
+    findings.refuse_faults()
+    built, modes = table.further.applied(built), table.layout.get("mode")
+    arguments["components"] = with_modes(built, modes, table.sheet.numbers, findings) if modes else built
+    arguments["failure_costs"] = table.prices
     findings.refuse_faults()
     table.describe()
     findings.remarks += described
@@ -75,7 +89,7 @@ class _Table:
         self.written_names = dict(zip(sheet.numbers, sheet.columns[self._place("name")]))
         self.sheet = numbered(sheet, columns, findings)
         self.doubts = Doubts(self.sheet, columns, hints, findings)
-        figures = [column for column in columns if column.key not in _NO_AMOUNTS]
+        figures = [column for column in columns if column.key not in _NO_AMOUNTS and TRADE not in column.key]
         self.quantities = Quantities(self.sheet, figures, hints, findings)
         self.values: Values = {}
         self.work: dict[str, Values] = defaultdict(dict)
@@ -84,9 +98,29 @@ class _Table:
                 self._keep(column, self._words(column))
         self.layout = {key: self.values.pop(key) for key in _LAYOUT if key in self.values}
         self._take_figures(figures)
+        self._name_by_machine()
+        self.further = Further(self.sheet, columns, self.values, self.work, hints, findings)
+        self.prices = self._prices("failure_cost", self.values["name"])
+        self.prices |= self._prices("machine_cost", self.layout.get("machine", repeat(None)))
+        self.prices |= {name: self.prices.get(name, 0) for name in self.layout.get("machine", ()) if name}
         self._check_names()
         self.fit = self._take_history()
         self._take_dates()
+
+    def _name_by_machine(self) -> None:
+        """Tags that recur in several machines get their machine's name in front."""
+        names, machines = self.values["name"], self.layout.get("machine")
+        if machines and len(set(zip(machines, names))) > len(set(names)):
+            self.values["name"] = [f"{own} {name}" if own and name else name for own, name in zip(machines, names)]
+
+    def _prices(self, key: str, names: Iterable[Any]) -> dict[str, float]:
+        """One row of a part or a machine is enough to give its price."""
+        prices: dict[str, float] = {}
+        for row, name, price in zip(self.sheet.numbers, names, self.values.pop(key, ())):
+            if price is not None and (not name or prices.setdefault(name, price) != price):
+                cause = f"{name!r} has another in an earlier row" if name else "the row has no machine"
+                self.findings.faults.append(f"row {row}, column {self.columns[self._place(key)].header!r}: {cause}")
+        return prices
 
     def _place(self, meaning: str) -> int:
         return next(column.place for column in self.columns if column.meaning == meaning)
@@ -155,13 +189,13 @@ class _Table:
         names, numbers, findings = self.values["name"], self.sheet.numbers, self.findings
         cells, header = self.sheet.columns[self._place("name")], self.columns[self._place("name")].header
         if None in names or len(set(names)) < len(names):
-            first: dict[str, int] = {}
-            for at, (row, name) in enumerate(zip(numbers, names)):
+            first: dict[Any, int] = {}
+            for at, (row, name, mode) in enumerate(zip(numbers, names, self.layout.get("mode", repeat(None)))):
                 if cells[at] is None:
                     findings.faults.append(f"row {row}, column {header!r}: the component has no name")
-                elif name and first.setdefault(name, at) != at:
+                elif name and first.setdefault((name, mode), at) != at:
                     findings.faults.append(
-                        f"row {row}, column {header!r}: {name!r} is also in row {numbers[first[name]]}"
+                        f"row {row}, column {header!r}: {name!r} is also in row {numbers[first[name, mode]]}"
                     )
             return
         spellings: dict[str, str] = {}
@@ -197,15 +231,30 @@ class _Table:
         described = next((c for c in self.columns if c.words.startswith(("desc", "bezeich", "beschr", "name"))), None)
         descriptions = map(text_of, self.sheet.columns[described.place]) if described else repeat("")
         lives = zip(*(self.values[key] for key in ("shape", "scale", "mtbf", "mu") if key in self.values), repeat(0))
-        return list(
-            map(Member._make, zip(numbers, self.values["name"], subsystems, trains, required, descriptions, lives))
+        further = (
+            [cell or "" for cell in self.layout[key]] if key in self.layout else repeat("") for key in _LAYOUT[5:]
         )
+        rows = zip(numbers, self.values["name"], subsystems, trains, required, descriptions, lives, *further)
+        members = list(map(Member._make, rows))
+        return self._one_a_part(members) if "mode" in self.layout else members
+
+    def _one_a_part(self, members: list[Member]) -> list[Member]:
+        parts: dict[str, Member] = {}
+        for member in members:
+            first = parts.setdefault(member.name, member)
+            for key in ("subsystem", "train", "required", "role", "machine"):
+                if (own := getattr(member, key)) and getattr(first, key) not in ("", own):
+                    self.findings.faults.append(
+                        f"row {member.row}, column {key}: it differs from row {first.row}, of the same part"
+                    )
+                first = parts[member.name] = first._replace(**{key: getattr(first, key) or own})
+        return list(parts.values())
 
     def notes(self) -> list[Frozen]:
         titles, columns = list[str](), []
         for column in self.columns:
             cells = self.sheet.columns[column.place]
-            if column.meaning in (NOTE, "subsystem", "train", "type") and cells.count(None) < len(cells):
+            if column.meaning in (NOTE, "subsystem", "train", "type", "machine") and cells.count(None) < len(cells):
                 title = column.header or f"Column {column.place + 1}"
                 titles.append(title if title not in titles else f"{title} ({column.place + 1})")
                 columns.append([cell if cell is None or type(cell) is str else _note(cell) for cell in cells])

@@ -159,7 +159,9 @@ class Doubts:
         bare = next((word for word in words.split() if word in AMBIGUOUS and len(words.split()) < 3), None)
         if bare and column.key != "rate" and (other_meaning(words, column.unit) or ("",))[0] != "rate":
             return f"{bare} is ambiguous: {AMBIGUOUS[bare]}"
-        if column.key != NOTE and (not column.action or column.key in ("time", "cost", *EFFECTS) or column.dimension):
+        if column.key != NOTE and (
+            not column.action or column.key in ("time", "cost", "needs", *EFFECTS) or column.dimension
+        ):
             return ""
         spellings = {word: key for word, key in KEYS.items() if len(word) > 2}
         spellings |= {usual.replace(" ", ""): usual for usual in USUAL}

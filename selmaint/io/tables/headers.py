@@ -36,7 +36,30 @@ HEADERS = {
 }
 KEYS = {word.replace(" ", ""): key for key, words in HEADERS.items() for word in words.split(",")}
 # Tables carry these as notes too, so each key counts only when its feature is asked for.
-_OPT_IN = {("type", "history"): "type,component type,equipment type,asset type,part type,typ,tipo"}
+# Those with no feature count when their cells bear them out.
+_OPT_IN = {
+    ("type", "history"): "type,component type,equipment type,asset type,part type,typ,tipo",
+    ("needs", "trades"): "needs,need,trade,trades,craft,crafts,resources,trades needed",
+    ("after", "order"): "after,predecessor,predecessors,follows,waits for,depends on",
+    ("setups", "order"): "set up,set ups",
+    ("capacity", "demand"): "capacity,rated capacity",
+    ("failure_cost", "money"): "failure cost,cost of failure,damage cost",
+    ("machine_cost", "money"): "machine failure cost,machine cost",
+    ("spread", ""): "spread,time spread",
+    ("mode", ""): "mode,failure mode",
+    ("role", ""): "role,duty,duty standby,duty or standby",
+    ("start_reliability", ""): "start reliability,start chance,chance of starting,start probability",
+    ("machine", ""): "machine",
+}
+# Three estimates of a job's time.
+ESTIMATES = {"shortest": "shortest", "optimistic": "shortest", "min": "shortest", "minimum": "shortest"}
+ESTIMATES |= {
+    "longest": "longest",
+    "pessimistic": "longest",
+    "max": "longest",
+    "maximum": "longest",
+    "likely": "likely",
+}
 OPT_IN = {word.replace(" ", ""): meaning for meaning, words in _OPT_IN.items() for word in words.split(",")}
 _SHORTHAND = {"tmr": "repair time", "mttr": "repair time", "trf": "replace time", "tr": "replace failed time"}
 _SHORTHAND |= {"time to repair": "repair time", "time to replace": "replace time"}
@@ -81,8 +104,10 @@ class Column:
     @property
     def dimension(self) -> str:
         """Which of a problem's units it counts in, if any."""
+        if self.key.rpartition("_")[2] == "cost":
+            return "cost"
         if self.action:
-            return "time" if self.key == "time" else "cost" if self.key.rpartition("_")[2] == "cost" else ""
+            return "time" if self.key in ("time", "shortest", "likely", "longest") else ""
         return "age" if self.key in AGES else ""
 
     @property

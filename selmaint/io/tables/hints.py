@@ -29,8 +29,13 @@ class Hints:
     history: OtherTable | None = None
     since: float | None = None
     shapes: Mapping[str, float] = field(default_factory=dict)  # stated, by type
+    trades: Collection[str] = ()
+    has_setups: bool = False
+    asked: Collection[str] = ()  # "demand", "money" and "spread"
+    machines: int | None = None  # how many must work
 
     @property
     def features(self) -> set[str]:
         """What is asked for, of all that makes a column count which would otherwise be a note."""
-        return {"history"} if self.history else set()
+        asked = {"history": self.history, "trades": self.trades, "order": self.trades or self.has_setups}
+        return {feature for feature, given in asked.items() if given} | set(self.asked)

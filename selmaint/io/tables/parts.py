@@ -25,7 +25,7 @@ class Parts:
     def __init__(self, columns: list[Column], numbers: list[int], hints: Hints, findings: Findings) -> None:
         self.columns, self.numbers, self.hints, self.findings = columns, numbers, hints, findings
         self.timed = any(column.dimension == "time" for column in columns)
-        self.priced = any(column.dimension == "cost" for column in columns)
+        self.priced = any(column.action and column.dimension == "cost" for column in columns)
         self.free: dict[str, list[int]] = defaultdict(list)
         self.unclear: list[int] = []
 

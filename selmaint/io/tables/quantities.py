@@ -19,7 +19,7 @@ from .sheets import Formatted, Sheet, text_of
 from .synonyms import plain_words
 
 _POSITIVE = ("shape", "scale", "mtbf", "sigma", "percentile")
-_CHANCES = ("reliability", "unreliability", "age_factor")
+_CHANCES = ("reliability", "unreliability", "age_factor", "start_reliability")
 _UNIT_HEADER = re.compile(r"\b(units?|uom|unit[eé]|unidad|currency|w[aä]hrung|devise|moneda)\b|einheit$")
 _SUBJECTS = {"age": "Ages, lives and the mission", "time": "Work and the break"}
 
@@ -237,7 +237,7 @@ class Quantities:
         if currency and (dimension != "cost" or not same_currency(currency, self.table_money.currency)):
             other = f"and other costs are in {self.table_money.currency}" if dimension == "cost" else "but is no cost"
             raise ProblemError(f"{shown(text_of(cell))} is in {currency}, {other}")
-        if (key in _CHANCES or key == "hazard_factor") and "%" in (unit, column.unit):
+        if (key in _CHANCES or key in ("hazard_factor", "spread")) and "%" in (unit, column.unit):
             if not unit and 0 < value < 1:
                 raise ProblemError(
                     f"{value:g} may be a fraction or a percentage; type it with its % sign, or drop the header's"

@@ -21,6 +21,13 @@ _KEYS = vocabulary(
         "target": "target,target reliability",
         "as_of": "as of,as of date,date of the break",
         "since": "since",
+        "start": "start,start date,start of the break",
+        "spread": "spread",
+        "confidence": "confidence",
+        "demand": "demand",
+        "machines": "machines needed",
+        "breakdown_cost": "breakdown cost",
+        "downtime_cost": "downtime cost",
     }
 )
 _GROUPS = {"limit": "limits", "trade": "trades"}
@@ -40,12 +47,12 @@ def settings_in(page: Page, findings: Findings) -> dict[str, Any]:
         named = re.fullmatch(r"(?i)(limit|trade)(?: on)?[ :]+(.+)", title)
         try:
             if named:
-                settings.setdefault(_GROUPS[named[1].lower()], {})[named[2]] = _value("", values[0], "")
+                settings.setdefault(_GROUPS[named[1].lower()], {})[named[2]] = value_of("", values[0], "")
             elif key := _KEYS.get(folded(words)):
                 group = settings.setdefault("limits", {}) if key in ("time", "cost") else settings
                 if key in group:
                     raise ProblemError("it is given twice")
-                group[key] = _value(key, values[0], unit)
+                group[key] = value_of(key, values[0], "" if key == "demand" else unit)
             else:
                 unknown.append(f"{title!r}{hint(words, _KEYS)}")
         except ProblemError as error:
@@ -54,10 +61,11 @@ def settings_in(page: Page, findings: Findings) -> dict[str, Any]:
     return settings
 
 
-def _value(key: str, cell: Any, unit: str) -> Any:
+def value_of(key: str, cell: Any, unit: str) -> Any:
+    """A cell as an argument of `load` would give it."""
     if key in _DATES:
         return cell
-    if key == "crews":
+    if key in ("crews", "machines"):
         return whole(amount_in(cell).value, "it")
     if type(cell) is str:
         return f"{cell} {unit}" if unit and cell[-1].isdigit() else text_in(cell)

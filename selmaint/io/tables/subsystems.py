@@ -25,6 +25,8 @@ _PLACES = frozenset(
     "duty standby spare main backup assist lead lag primary secondary left right north south east west port stbd "
     "starboard upper lower front rear fwd aft no nr one two three old new".split()
 )
+_RUNNING = frozenset(["duty", "lead", "main", "primary", "running"])
+_WAITING = frozenset(["standby", "spare", "backup", "reserve"])
 MOST_DESCRIBED = 12
 
 
@@ -36,15 +38,28 @@ class Member(NamedTuple):
     required: str
     description: str
     life: Any  # equal for parts whose lives are
+    role: str = ""
+    machine: str = ""
 
 
 def _folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+def role_of(text: str) -> str | None:
+    """ "duty" or "standby"; or "both" for a cell that says it of the whole group."""
+    words = set(re.findall("[a-z]+", re.sub("(stand|back)[ -]", r"\1", text.lower())))
+    runs, waits = bool(words & _RUNNING), bool(words & _WAITING)
+    return "both" if runs and waits else "standby" if waits and "hot" not in words else "duty" if runs else None
+
+
 def is_redundancy(cell: Any) -> bool:
     text = text_of(cell).lower()
-    return text in (*_ALL_NEEDED, "parallel") or any(form.fullmatch(text) for form in (_SO_MANY, _SPARES, _SHARES))
+    return (
+        text in (*_ALL_NEEDED, "parallel")
+        or bool(role_of(text))
+        or any(form.fullmatch(text) for form in (_SO_MANY, _SPARES, _SHARES))
+    )
 
 
 def _stem(name: str) -> tuple[str, ...]:
@@ -77,13 +92,56 @@ def _of_a_kind(group: list[Member]) -> bool:
     return one_life and bool(set.intersection(*map(set, stems)))
 
 
-def structure_of(members: list[Member], findings: Findings) -> tuple[str, dict[str, str], str]:
+def fleet_of(members: list[Member], need: int | None, findings: Findings) -> tuple[str, dict[str, str], str]:
+    """As `structure_of`, with a block for each machine.
+
+    `need` of them must work, or else all; so must any other part.
+    """
+    machines, blocks, taken = defaultdict(list), dict[str, str](), {member.name for member in members}
+    for member in members:
+        machines[member.machine].append(member)
+    if clash := taken & machines.keys():
+        raise ProblemError(f"{min(clash)!r} names both a machine and a part")
+    taken |= machines.keys()
+    for machine, own in machines.items():
+        blocks[machine], inner, _ = structure_of(own, findings, taken, f"{machine} " * bool(machine))
+        blocks |= inner
+    rest, names = blocks.pop("", None), [quoted(machine) for machine in machines if machine]
+    if need and need > len(names):
+        raise ProblemError(f"{need} machines are to work, and there are {len(names)}")
+    fleet = f"atleast({need}, {', '.join(names)})" if need and need < len(names) else " * ".join(names)
+    described = f"{len(members)} components in {len(names)} machines, of which {need or 'all'} must work."
+    return " * ".join(filter(None, [fleet, rest])), blocks, described
+
+
+def _waiting(group: list[Member], need: int, findings: Findings) -> set[str | int] | None:
+    """The trains that stand by, if any do. If the group's redundancy says so, all but the first."""
+    trains = [_folded(member.train) if member.train else at for at, member in enumerate(group)]
+    roles = [role_of(member.role) or role_of(member.required) for member in group]
+    waiting: set[str | int] = {train for train, role in zip(trains, roles) if role == "standby"}
+    if not waiting and "both" not in roles:
+        return None
+    running = set(trains) - waiting
+    if need > 1 or (waiting and len(running) > 1) or len(set(trains)) == 1:
+        findings.warnings.append(
+            f"In {group[0].subsystem!r} the spare was taken to run with the others, since standby is for groups in "
+            "which exactly one runs at a time."
+        )
+        if need <= 1 < len(running):
+            findings.warnings[-1] += " Any one was taken to be enough; say how many must work in a column Required."
+        return None
+    return waiting if waiting and running else set(trains) - {trains[0]}
+
+
+def structure_of(
+    members: list[Member], findings: Findings, taken: set[str] | None = None, prefix: str = ""
+) -> tuple[str, dict[str, str], str]:
     """(structure, blocks, the structure in words). Each subsystem is a block."""
     groups: dict[str | int, list[Member]] = defaultdict(list)
     for at, member in enumerate(members):
         groups[_folded(member.subsystem) or at].append(member)
     _check_gaps(members, groups, findings)
-    taken = {member.name for member in members}
+    taken = taken or {member.name for member in members}
     stages, blocks, described, unlike = [], {}, [], []
     for group in groups.values():
         name = group[0].subsystem
@@ -92,16 +150,26 @@ def structure_of(members: list[Member], findings: Findings) -> tuple[str, dict[s
             for at, member in enumerate(group):
                 trains[_folded(member.train) if member.train else at].append(quoted(member.name))
             need = _need(group, len(trains), findings)
-            if not need and len(trains) == len(group) > 1 and not _of_a_kind(group):
+            waiting = _waiting(group, need, findings) if any(m.role or m.required for m in group) else None
+            if not need and not waiting and len(trains) == len(group) > 1 and not _of_a_kind(group):
                 unlike.append(group)
-            branches = [" * ".join(train) for train in trains.values()]
+            branches = [" * ".join(trains[key]) for key in sorted(trains, key=(waiting or set()).__contains__)]
             described.append(
                 f"{name} needs {need or 1} of {len(trains)}{' trains' if len(trains) < len(group) else ''}"
             )
+            described[-1] += ", with the rest on standby" * bool(waiting)
+            name = name if name.startswith(prefix) else prefix + name
             while name in taken:
                 name += " (subsystem)"
             taken.add(name)
             blocks[name] = " + ".join(branches) if need <= 1 else f"atleast({need}, {', '.join(branches)})"
+            if waiting:
+                blocks[name] = f"standby({', '.join(branches)})"
+        elif role_of(group[0].role) == "standby":
+            findings.warnings.append(
+                f"{group[0].name} is on standby, but has no subsystem, so it was taken as needed. Give it and its duty "
+                "part the same Subsystem."
+            )
         elif group[0].train or (group[0].required and not _needs_itself(group[0].required)):
             key = "train" if group[0].train else "required"
             findings.faults.append(f"row {group[0].row}, column {key}: it is filled in, but the row has no subsystem")
@@ -156,8 +224,8 @@ def _number_needed(required: str, branches: int) -> int:
         need, of = math.ceil(98 / max(float(match[2].replace(",", ".")), 1e-3)), int(match[1])
     elif match := _SPARES.fullmatch(text):
         need, of = branches - int(match[1] or 0), branches
-    elif text in (*_ALL_NEEDED, "parallel"):
-        need, of = 1 if text == "parallel" else branches, branches
+    elif text in (*_ALL_NEEDED, "parallel") or (role_of(text) and not re.search("[2-9]", text)):
+        need, of = branches if text in _ALL_NEEDED else 1, branches
     else:
         raise ProblemError(f"{shown(required)} is not a whole number")
     return need if 1 <= need <= branches == of else 0
