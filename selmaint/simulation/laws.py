@@ -16,20 +16,22 @@ class Laws(NamedTuple):
     span: Ints
     ages: Floats
     cumulative: Floats
+    first_mode: Ints  # of each part, among the lives, which are the parts' own and then their modes'
+    age: Floats
 
 
 def laws_of(problem: Problem, horizon: float) -> Laws:
     """Good for `horizon` beyond the oldest part's age. A stated reliability becomes a constant rate of failure."""
     assert problem.mission
     parts = problem.components
-    weibull, span = np.ones((len(parts), 3)), np.zeros((len(parts), 2), np.intc)
-    oldest = max(part.age for part in parts) + horizon
+    modes = [(part.age if mode.age is None else mode.age, mode.life) for part in parts for mode in part.modes]
+    age = np.array([part.age for part in parts] + [age for age, _ in modes], float)
+    weibull, span, oldest = np.ones((len(age), 3)), np.zeros((len(age), 2), np.intc), age.max() + horizon
     spans: dict[object, tuple[int, int]] = {}
     tables, filled = [np.zeros((2, 0))], 0
-    for index, part in enumerate(parts):
-        life = part.life
+    for index, life in enumerate([part.life for part in parts] + [life for _, life in modes]):
         if life is None:
-            weibull[index] = 1, problem.mission / hazard if (hazard := own_hazard(part)) else math.inf, 0
+            weibull[index] = 1, problem.mission / hazard if (hazard := own_hazard(parts[index])) > 0 else math.inf, 0
         elif isinstance(life, Weibull):
             weibull[index] = life.shape, life.scale, life.location
         elif isinstance(life, Exponential):
@@ -42,7 +44,9 @@ def laws_of(problem: Problem, horizon: float) -> Laws:
                 filled += tables[-1].shape[1]
             span[index] = spans[key]
     ages, cumulative = np.concatenate(tables, axis=1)
-    return Laws(weibull, span, ages, cumulative)
+    return Laws(
+        weibull, span, ages, cumulative, np.cumsum([len(parts), *(len(p.modes) for p in parts)], dtype=np.intc), age
+    )
 
 
 def _table(life: Life, oldest: float) -> Floats:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from _selmaint.base.amounts import in_steps
-from selmaint.model.component import offers_of
-from selmaint.model.problem import Problem
+from selmaint.model.component import action_of, offers_of, spread_of
+from selmaint.model.problem import Problem, resolved
 
-_RATE, _TIME, _COST = 2, 3, 4
+_RATE, _TIME, _COST, _SIGMA = 2, 3, 4, 5
 
 
 class Offers:
@@ -30,8 +30,14 @@ class Offers:
         )
         self.owner = np.repeat(np.arange(len(fixes)), np.diff(self.start))
         self.effects = np.array(
-            [(*offer[2:], offer.uses.get("time", 0), offer.uses.get("cost", 0)) for offer in self.offers], float
+            [(*offer[2:], offer.uses.get("time", 0), offer.uses.get("cost", 0), 0) for offer in self.offers], float
         )
+        self.touched, keys = np.full(len(self.offers), 2**64 - 1, np.uint64), resolved(problem).keys
+        for row, offer in enumerate(self.offers if keys & {"spread", "modes"} else ()):
+            part = problem.components[self.owner[row]]
+            self.effects[row, _SIGMA] = math.sqrt(math.log1p(spread_of(part, offer, problem.spread or 0) ** 2))
+            if (action := action_of(part, offer)) and action.modes is not None:
+                self.touched[row] = sum(1 << bit for bit, mode in enumerate(part.modes) if mode.name in action.modes)
         self.effects[:, _RATE] /= problem.mission
         # A restart takes the least time, then the least cost, then the fewest repairs.
         time, cost = (self.effects[self.fix, column] for column in (_TIME, _COST))

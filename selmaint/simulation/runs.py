@@ -1,6 +1,7 @@
 """Sets the compiled event loop up for one system and one policy, and runs it."""
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -17,21 +18,26 @@ from _selmaint.simulation.ageing import Ageing
 from _selmaint.simulation.break_policy import Breaks, Policy
 from _selmaint.simulation.event_loop import Endless, Missions, Total
 from selmaint.compiler.flatten import flatten
-from selmaint.compiler.modules import tree_of
 from selmaint.model.arrays import Floats, Ints
 from selmaint.model.checks import ProblemError, hint, shown
+from selmaint.model.choices import Law
+from selmaint.model.further import EXPECTED_COST
 from selmaint.model.problem import Problem, resolved
 from selmaint.model.result import Plan, rows_of
 from selmaint.planning.evaluate import evaluate
+from selmaint.planning.schedules import placing_of, whole_work
 from selmaint.planning.solve import solve
 from selmaint.planning.workers import Pulse
-from selmaint.solvers.methods import MEMORY, METHODS, method_for
+from selmaint.scheduling.overruns import Rehearsal
+from selmaint.solvers.methods import MEMORY, METHODS, check_keys, method_for
 
+from .further import further_of, running_system
 from .laws import laws_of
 from .offers import Offers
 
 RULES = {"failures": Policy.FAILURES, "oldest": Policy.OLDEST}
 POLICIES = [*METHODS, *RULES]
+SCHEDULE_KEYS = {"trades", "setups", "after", "confidence"}
 BATCHES = 20  # of the cycles of a single run, to give it an interval
 Chooser = str | Callable[[Problem], Any]
 
@@ -51,11 +57,15 @@ class System:
             )
         if isinstance(policy, str) and policy in METHODS:
             method_for(policy, problem.crews)
+            check_keys(policy, resolved(problem).keys)
+        unknown = sorted(resolved(problem).keys & {"underway", *(SCHEDULE_KEYS if policy in list(RULES) else ())})
+        if unknown:
+            raise ProblemError(f"a simulation under the policy {policy} does not honour {' or '.join(unknown)}")
+        self.further, self.deadline = further_of(problem), math.inf  # by time.time(), which other machines share
         self.problem, self.policy = problem, policy
         self.offers, self.laws = Offers(problem), laws_of(problem, horizon)
-        self.age = np.array([part.age for part in problem.components], float)
         self.working = np.array([part.working for part in problem.components], np.uint8)
-        self.tree_nodes = len(tree_of(resolved(problem).graph, Clock()).child)
+        self.tree_nodes = len(running_system(problem).tree.child)
 
     def tasks(self, setting: Problem, cycles: int, runs: range, seed: int) -> list[Callable[[Pulse], Counts]]:
         """`setting` is the problem with the mission and break to try. The split never depends on the workers."""
@@ -88,19 +98,20 @@ class _Runner:
         self.system, self.setting, self.offers = system, setting, system.offers
         self.missions: Missions | None = None
         self.pulse, self.cycles = pulse, cycles
-        self.clock = Clock(memory=1e6 * MEMORY, poll=self._pulse)
-        self.tree = tree_of(resolved(setting).graph, self.clock)
-        self.ageing = Ageing(*system.laws, system.age, system.working)
-        self.first: tuple[Ints, float] | None = None
+        self.clock = Clock(system.deadline - time.time(), 1e6 * MEMORY, self._pulse)
+        self.tree = running_system(setting).tree
+        self.ageing = Ageing(*system.laws, system.working)
+        self.first: Plan | None = None
 
     def _pulse(self) -> bool:
         return self.pulse(self.missions.done / self.cycles if self.missions else 0)
 
     def merges_are_quick(self) -> bool:
         """Whether plain frontier merges inside the loop beat a call to `solve` at each break."""
-        if self.setting.minimize or (self.setting.crews or 1) > 1:
+        keys = resolved(self.setting).keys
+        if self.setting.minimize or self.tree.levels or not keys.isdisjoint({"standby", *SCHEDULE_KEYS}):
             return False
-        flat, clock = flatten(self.setting, self.clock), Clock()
+        flat, clock = flatten(self.setting, Clock()), Clock()
         clock.allowance = 1e6 + 1e4 * len(flat.hazard)
         frontiers = Frontiers(self.tree.kernel, flat.options, clock)
         with suppress(Outgrown):
@@ -112,11 +123,14 @@ class _Runner:
         offers, setting, loss = self.offers, self.setting, np.zeros(len(self.offers.offers))
         use, limit = offers.in_steps(setting)
         first = np.full(len(offers.fix), -1, np.intc)
+        crews, shift = (setting.crews or 0) * ("time" in setting.limits), limit[0] if len(limit) else 0
+        if crews and policy == Policy.OPTIMAL:  # pool their hours, and ask only if that plan cannot be shared out
+            use[use[:, 0] > shift, 0], limit[0] = crews * shift + 1, crews * shift
         if policy != Policy.ASK and len(decided := resolved(setting).choices.decided):
-            flatten(setting, self.clock)  # refuses requirements that do not fit
+            flatten(setting, Clock())  # refuses requirements that do not fit
             first[resolved(setting).choices.owner[decided]] = offers.open_to(self.system.working)[decided]
             if policy == Policy.OPTIMAL:
-                first = self._ask(True, self.system.working)[0]
+                first = self._ask(True, 0, self.system.working)[0]
         breaks = Breaks(
             self.tree.kernel,
             Options(offers.start, use, loss, limit),
@@ -124,42 +138,65 @@ class _Runner:
             self.clock,
             loss=loss,
             effects=offers.effects,
+            touched=offers.touched,
             failed_start=offers.failed_start,
             fix=offers.fix,
             renewal=offers.renewal,
             first=first,
             mission=setting.mission or 0,
-            crews=(setting.crews or 0) if "time" in setting.limits else 0,
+            crews=crews,
+            shift=shift,
             policy=policy,
-            ask=lambda is_first: self._ask(is_first, np.asarray(self.ageing.working)),
+            ask=lambda is_first, luck: self._ask(is_first, luck, np.asarray(self.ageing.working)),
         )
-        stop = math.nan if setting.minimize == "time" and policy == Policy.ASK else setting.limits.get("time", math.nan)
-        self.missions = Missions(self.tree.kernel, breaks, offers.price, stop)
+        as_needed = setting.minimize == "time" or (setting.minimize == EXPECTED_COST and setting.downtime_cost)
+        stop = 0 if as_needed and policy == Policy.ASK else setting.limits.get("time", 0)
+        self.missions = Missions(self.tree.kernel, breaks, offers.price, stop, self.system.further)
         totals, culprits = np.zeros((len(runs), batches, Total.TOTALS)), np.zeros(len(first))
-        self.missions.run(seed, runs.start, cycles, totals, culprits)
+        if self.system.deadline == math.inf:
+            self.missions.run(seed, runs.start, cycles, totals, culprits)
+        for done, run in enumerate(runs if self.system.deadline < math.inf else ()):
+            own = np.zeros(len(first))
+            try:
+                self.clock.check()
+                self.missions.run(seed, run, cycles, totals[done : done + 1], own)
+            except Stopped:
+                if self.clock.cancelled:
+                    raise
+                return Counts(totals[:done].reshape(-1, Total.TOTALS), culprits)
+            culprits += own
         return Counts(totals.reshape(-1, Total.TOTALS), culprits)
 
-    def _ask(self, is_first: bool, working: np.ndarray) -> tuple[Ints, float]:
-        """The policy's plan for the system as it is now, and the time that it takes."""
-        if is_first and self.first:
-            return self.first
+    def _ask(self, is_first: bool, luck: float, working: np.ndarray) -> tuple[Ints, float, float]:
+        """The policy's plan for the system as it is now, the time that it takes, and the cost of its set-ups."""
         offered = self.offers.open_to(working)
-        plan = self._choose(self._now(is_first, offered))
+        plan = self.first if is_first and self.first else self._choose(self._now(is_first, offered))
+        if is_first and isinstance(self.system.policy, str):
+            self.first = plan
         rows, picked = self.offers.start[:-1].copy(), offered[rows_of(plan)]
         rows[self.offers.owner[picked]] = picked
-        span = plan.used.get("time", 0)
-        if any(job.start is not None for job in plan.actions):
-            span = max((job.start or 0) + job.uses.get("time", 0) for job in plan.actions)
-        if is_first and isinstance(self.system.policy, str):
-            self.first = rows, span
-        return rows, span
+        span = plan.finish
+        if "spread" in resolved(plan.problem).keys:
+            work = whole_work(plan.problem)
+            rehearsal = Rehearsal(work, *placing_of(plan, work))
+            span = rehearsal.finishes(1, np.random.default_rng(int(luck * 2**52)))[0] / work.steps
+        elif span is None:
+            span = min(plan.used.get("time", 0), plan.problem.limits.get("time", math.inf))
+        return rows, span, sum(setup.uses.get("cost", 0) for setup in plan.setups)
 
     def _choose(self, now: Problem) -> Plan:
         policy = self.system.policy
         if isinstance(policy, str):
             self.clock.check()
-            plan = solve(now, policy, threads=1, progress=lambda *_: self._pulse())
-            if plan.stopped == "interrupt":
+            plan = solve(
+                now,
+                policy,
+                max(self.clock.deadline - self.clock.seconds, 0),
+                threads=1,
+                progress=lambda *_: self._pulse(),
+            )
+            if plan.stopped in ("interrupt", "timeout"):
+                self.clock.cancelled = plan.stopped == "interrupt"
                 raise Stopped
             return plan
         try:
@@ -170,12 +207,31 @@ class _Runner:
             raise ProblemError(f"the policy's plan breaks a rule: {broken[0]}")
         return given
 
+    def _carried(self, law: Law, owner: Ints, minimal: np.ndarray, offered: np.ndarray) -> Law:
+        """A life keeps its hazard factor under work that is minimal or does not touch it."""
+        part, first_mode = owner[law.rows], self.system.laws.first_mode
+        life = np.where(first_mode[part] < first_mode[part + 1], first_mode[part] + law.mode, part)
+        touched = self.offers.touched[offered[law.rows]] >> np.asarray(law.mode, np.uint64) & np.uint64(1)
+        kept = minimal[law.rows] | (touched == 0)
+        return law._replace(factor=np.where(kept, np.asarray(self.ageing.factor)[life], law.factor))
+
     def _now(self, is_first: bool, offered: np.ndarray) -> Problem:
         """The problem at this break. Its options carry what earlier imperfect actions left behind."""
         setting, ageing, parts = self.setting, self.ageing, self.setting.components
         if not is_first:
-            states = zip(parts, np.asarray(ageing.age).tolist(), np.asarray(ageing.working).tolist())
-            parts = [replace(p, age=age, working=bool(up), require=None, forbid=False) for p, age, up in states]
+            ages = np.asarray(ageing.age).tolist()
+            states, mode_ages = zip(parts, ages, np.asarray(ageing.working).tolist()), iter(ages[len(parts) :])
+            parts = [
+                replace(
+                    p,
+                    age=age,
+                    working=bool(up),
+                    require=None,
+                    forbid=False,
+                    modes=tuple(replace(m, age=next(mode_ages)) for m in p.modes),
+                )
+                for p, age, up in states
+            ]
         now = setting.replace(components=parts)
         choices, (age_factor, hazard_factor, rate) = resolved(now).choices, self.offers.effects[offered, :3].T
         left_failed = np.isin(offered, self.offers.start) & (choices.stated == math.inf)
@@ -184,6 +240,7 @@ class _Runner:
             minimal = (age_factor == 1) & (hazard_factor == 1) & np.isnan(rate)
             choices.hazard_factor = np.where(minimal, np.asarray(ageing.factor)[choices.owner], hazard_factor)
             rate = np.where(minimal, np.asarray(ageing.rate)[choices.owner], rate)
+            choices.laws = [self._carried(law, choices.owner, minimal, offered) for law in choices.laws]
         assert now.mission and self.system.problem.mission
         choices.stated = rate * now.mission
         choices.own_hazard *= now.mission / self.system.problem.mission

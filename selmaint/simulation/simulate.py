@@ -1,5 +1,7 @@
 """`simulate`: break, mission, break, mission, from the problem's state."""
 
+import math
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
@@ -23,6 +25,7 @@ def simulate(
     policy: Chooser = "auto",
     breakdown_cost: float = 0,
     downtime_cost: float = 0,
+    timeout: float | None = None,
     executor: Executor | None = None,
     workers: int | None = None,
     progress: Callable[[float], object] | None = None,
@@ -31,10 +34,19 @@ def simulate(
 
     `policy` picks each break's plan: a method of `solve`, the rule "failures" or "oldest", or a function
     from the Problem as it then stands to a plan. `downtime_cost` is for each hour not running, breaks included.
+    Both prices are the problem's by default. After `timeout` seconds, the runs that have ended are all there are.
     """
     study = Study(problem, cycles, runs, seed, policy, breakdown_cost, downtime_cost)
-    tasks = study.system(study.horizon).tasks(problem, study.cycles, range(study.runs), study.seed)
-    return study.summary(problem, study.cycles, joined(spread(tasks, executor, workers, progress)))
+    system = study.system(study.horizon)
+    system.deadline = math.inf if timeout in (None, math.inf) else time.time() + number(timeout, "timeout")
+    tasks = system.tasks(problem, study.cycles, range(study.runs), study.seed)
+    counts = joined(spread(tasks, executor, workers, progress))
+    if not len(counts.totals):
+        raise ProblemError(
+            f"no run of {study.cycles:,} cycles ended within {timeout:g} s; give fewer cycles, or longer"
+        )
+    study.runs = min(study.runs, len(counts.totals))
+    return study.summary(problem, study.cycles, counts)
 
 
 def joined(parts: Sequence[Counts]) -> Counts:
@@ -60,7 +72,10 @@ class Study:
         self.problem, self.policy = problem, policy
         self.cycles, self.runs = whole(cycles, "cycles", 1, 1e12), whole(runs, "runs", 1, 1e7)
         self.seed = whole(seed, "seed", 0, 2**64 - 1)
-        self.prices = Prices(number(breakdown, "breakdown_cost"), number(downtime, "downtime_cost"))
+        self.prices = Prices(
+            number(breakdown, "breakdown_cost") or problem.breakdown_cost,
+            number(downtime, "downtime_cost") or problem.downtime_cost / HOURS[problem.units["time"]],
+        )
         self.horizon = self.cycles * problem.mission
 
     def system(self, horizon: float) -> System:

@@ -10,11 +10,14 @@ cdef class Ageing:
     cdef const unsigned char[::1] first_working
     cdef readonly double[::1] age, factor, rate
     cdef readonly unsigned char[::1] working
+    cdef const int[::1] first_mode
     cdef Buffer[double] strength
     cdef Buffer[uint64_t] stream
 
     cdef void restart(self, uint64_t seed, uint64_t run) noexcept nogil
     cdef void draw(self, int part) noexcept nogil
-    cdef double by_law(self, int part, double age, double length) noexcept nogil
+    cdef double uniform(self, int part) noexcept nogil
+    cdef void advance(self, int part, double length) noexcept nogil
+    cdef double by_law(self, int life, double age, double length) noexcept nogil
     cdef double hazard(self, int part, double length) noexcept nogil
-    cdef double time_to_fail(self, int part) noexcept nogil
+    cdef double time_to_fail(self, int part, double most) noexcept nogil

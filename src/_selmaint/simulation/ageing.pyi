@@ -10,5 +10,12 @@ class Ageing:
     rate: memoryview
     working: memoryview
     def __init__(
-        self, weibull: Floats, span: Ints, ages: Floats, cumulative: Floats, age: Floats, working: NDArray[Any]
+        self,
+        weibull: Floats,
+        span: Ints,
+        ages: Floats,
+        cumulative: Floats,
+        first_mode: Ints,
+        age: Floats,
+        working: NDArray[Any],
     ) -> None: ...

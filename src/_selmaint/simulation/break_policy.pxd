@@ -1,3 +1,5 @@
+from libc.stdint cimport uint64_t
+
 from _selmaint.frontiers.block_frontiers cimport Frontiers
 from _selmaint.base.options cimport Options
 from _selmaint.base.support cimport Buffer, Keyed
@@ -6,7 +8,7 @@ from _selmaint.simulation.ageing cimport Ageing
 
 # The columns of `effects`.
 cdef enum:
-    AGE_FACTOR, HAZARD_FACTOR, RATE, TIME, COST
+    AGE_FACTOR, HAZARD_FACTOR, RATE, TIME, COST, SIGMA
 
 
 cdef class Breaks:
@@ -16,16 +18,19 @@ cdef class Breaks:
     cdef Frontiers frontiers
     cdef object ask
     cdef int policy, crews
-    cdef double mission, span, time, cost
+    cdef double mission, shift, span, time, cost
     cdef const double[:, ::1] effects
     cdef const int[::1] failed_start, fix, renewal, first
+    cdef const uint64_t[::1] touched
     cdef double[::1] loss
-    cdef Buffer[int] plan
+    cdef Buffer[int] plan, crew
     cdef Buffer[double] fresh, left, busy
     cdef Buffer[Keyed] queue
 
     cdef int hold(self, bint is_first) except -1 nogil
     cdef void offer(self) noexcept nogil
+    cdef double after(self, int part, int row) noexcept nogil
+    cdef bint shared_out(self) except -1 nogil
     cdef int follow_rule(self, bint is_first) except -1 nogil
     cdef void take(self, int part, int row, bint forced) noexcept nogil
     cdef void carry_out(self, int part, int row) noexcept nogil

@@ -1,6 +1,8 @@
 from collections.abc import Callable
 from enum import IntEnum
 
+import numpy as np
+
 from _selmaint.base.arrays import Floats, Ints
 from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
@@ -23,12 +25,14 @@ class Breaks:
         *,
         loss: Floats,
         effects: Floats,
+        touched: np.ndarray,
         failed_start: Ints,
         fix: Ints,
         renewal: Ints,
         first: Ints,
         mission: float,
         crews: int,
+        shift: float,
         policy: Policy,
-        ask: Callable[[bool], tuple[Ints, float]],
+        ask: Callable[[bool, float], tuple[Ints, float, float]],
     ) -> None: ...

@@ -1,6 +1,6 @@
 """One break of a simulation: what is on offer, what the policy picks, and what that does to the parts."""
 
-from libc.math cimport INFINITY, NAN
+from libc.math cimport INFINITY, M_PI, NAN, cos, exp, log, sqrt
 
 from _selmaint.base.ordering cimport sort_keys
 from _selmaint.base.structure cimport Structure
@@ -19,8 +19,9 @@ cdef class Breaks:
 
     `loss` is the array inside `options`, and is filled anew at each break. `fix` is the row that
     gets each part going again, and `renewal` the one that replaces it while it works, or -1.
-    `first` has what is already decided for the first break, or -1. With `crews`, time is column 0
-    and its limit is that of one crew. `ask(is_first)` returns (each part's row, the time they take).
+    `first` has what is already decided for the first break, or -1. With `crews`, time is column 0,
+    and each crew has a `shift` of it. `touched` has a bit for each failure mode that a row touches.
+    `ask(is_first, luck)` returns (each part's row, the time they take, the cost of their set-ups).
     """
 
     def __init__(
@@ -32,12 +33,14 @@ cdef class Breaks:
         *,
         loss,
         effects,
+        touched,
         failed_start,
         fix,
         renewal,
         first,
         double mission,
         int crews,
+        double shift,
         int policy,
         ask,
     ):
@@ -46,7 +49,9 @@ cdef class Breaks:
         self.loss, self.effects, self.failed_start = loss, effects, failed_start
         self.fix, self.renewal, self.first = fix, renewal, first
         self.mission, self.crews, self.policy, self.ask = mission, min(crews, options.groups), policy, ask
+        self.touched, self.shift = touched, shift
         self.plan.resize(options.groups)
+        self.crew.fill(options.groups, 0)
         self.left.resize(options.width)
         for part in range(options.groups):
             self.fresh.push(ageing.by_law(part, 0, mission))
@@ -54,7 +59,8 @@ cdef class Breaks:
     cdef int hold(self, bint is_first) except -1 nogil:
         """Choose a plan and carry it out. Leaves its `cost`, and the `span` of time that it takes."""
         cdef int part, parts = self.options.groups
-        cdef bint decided = is_first
+        cdef bint decided = is_first, ask = self.policy == ASK
+        cdef double before, setups = 0, luck = self.ageing.uniform(-1)
         self.offer()
         self.span = NAN
         for part in range(parts):
@@ -62,23 +68,56 @@ cdef class Breaks:
             decided = decided and self.first[part] >= 0
         if self.policy == FAILURES or self.policy == OLDEST:
             self.follow_rule(is_first)
-        elif self.policy == ASK:
-            with gil:
-                rows, self.span = self.ask(is_first)
-                for part in range(parts):
-                    self.plan[part] = rows[part]
-        elif decided:
+        elif decided and not self.crews and not ask:
             for part in range(parts):
                 self.plan[part] = self.first[part]
-        else:
+        elif not ask and not decided:
             self.frontiers.best_plan(self.plan.at(0))
-        self.time = self.cost = 0
+            ask = self.crews and not self.shared_out()
+        else:
+            ask = True
+        if ask:
+            with gil:
+                rows, self.span, setups = self.ask(is_first, luck)
+                for part in range(parts):
+                    self.plan[part] = rows[part]
+        self.time, self.cost = 0, setups
+        self.busy.fill(max(self.crews, 1), 0)
         for part in range(parts):
             if self.plan[part] != self.options.start[part]:
+                before = self.time
                 self.carry_out(part, self.plan[part])
-        if self.span != self.span:
-            self.span = self.time
+                self.busy[self.crew[part]] = self.busy[self.crew[part]] + self.time - before
+        if not ask:
+            self.span = 0
+            for part in range(self.busy.size()):
+                self.span = max(self.span, self.busy[part])
         return 0
+
+    cdef bint shared_out(self) except -1 nogil:
+        """Whether the plan's jobs fit the crews, the longest first: each to the idlest crew, or else to the fullest."""
+        cdef int part, i, crew, other, fullest
+        cdef double length
+        self.queue.clear()
+        for part in range(self.options.groups):
+            if self.options.use[self.plan[part], 0]:
+                self.queue.push(keyed(-self.options.use[self.plan[part], 0], 0, part))
+        if self.queue.size():
+            sort_keys(self.queue.at(0), <int>self.queue.size(), self.clock)
+        for fullest in range(2):
+            self.busy.fill(self.crews, 0)
+            for i in range(self.queue.size()):
+                length, crew = -self.queue[i].key, -1
+                for other in range(self.crews):
+                    if self.busy[other] + length <= self.shift:
+                        if crew < 0 or (self.busy[other] > self.busy[crew]) == fullest:
+                            crew = other
+                if crew < 0:
+                    break
+                self.busy[crew], self.crew[self.queue[i].index] = self.busy[crew] + length, crew
+            else:
+                return True
+        return False
 
     cdef void offer(self) noexcept nogil:
         cdef int part, row, idle
@@ -97,6 +136,8 @@ cdef class Breaks:
                     hazard = now
                 elif effect[RATE] == effect[RATE]:
                     hazard = effect[RATE] * self.mission
+                elif self.ageing.first_mode[part] < self.ageing.first_mode[part + 1]:
+                    hazard = self.after(part, row)
                 elif effect[HAZARD_FACTOR] == 0:
                     hazard = 0
                 elif effect[AGE_FACTOR] == 0:
@@ -105,6 +146,18 @@ cdef class Breaks:
                     hazard = self.ageing.by_law(part, self.ageing.age[part] * effect[AGE_FACTOR], self.mission)
                     hazard *= effect[HAZARD_FACTOR]
                 self.loss[row] = hazard
+
+    cdef double after(self, int part, int row) noexcept nogil:
+        """The hazard of a part's modes after an action."""
+        cdef int mode, first = self.ageing.first_mode[part]
+        cdef double age, factor, total = 0
+        for mode in range(first, self.ageing.first_mode[part + 1]):
+            age, factor = self.ageing.age[mode], self.ageing.factor[mode]
+            if self.touched[row] >> (mode - first) & 1:
+                age, factor = age * self.effects[row, <int>AGE_FACTOR], self.effects[row, <int>HAZARD_FACTOR]
+            if factor:
+                total += factor * self.ageing.by_law(mode, age, self.mission)
+        return total
 
     cdef int follow_rule(self, bint is_first) except -1 nogil:
         """Failed parts, the quickest first; then under OLDEST the working ones, the oldest first."""
@@ -139,7 +192,7 @@ cdef class Breaks:
             if self.busy[r] < self.busy[crew]:
                 crew = r
         if not forced:
-            if self.crews and self.busy[crew] + use[0] > self.options.limits[0]:
+            if self.crews and self.busy[crew] + use[0] > self.shift:
                 return
             for r in range(pooled, self.options.width):
                 if use[r] > self.left[r]:
@@ -148,14 +201,30 @@ cdef class Breaks:
             self.busy[crew] = self.busy[crew] + use[0]
         for r in range(pooled, self.options.width):
             self.left[r] = self.left[r] - use[r]
-        self.plan[part] = row
+        self.plan[part], self.crew[part] = row, crew
 
     cdef void carry_out(self, int part, int row) noexcept nogil:
         """Adds to `time` and `cost`. What an action does to the hazard lasts until one that is not minimal."""
         cdef const double* effect = &self.effects[row, 0]
+        cdef int mode, first = self.ageing.first_mode[part]
+        cdef double normal, slowness = 1
+        if effect[SIGMA]:
+            normal = sqrt(-2 * log(self.ageing.uniform(-1)))
+            normal *= cos(2 * M_PI * self.ageing.uniform(-1))
+            slowness = exp(effect[SIGMA] * (normal - effect[SIGMA] / 2))
         self.ageing.working[part] = True
-        self.time += effect[TIME]
+        self.time += effect[TIME] * slowness
         self.cost += effect[COST]
-        if not is_minimal(effect):
+        if is_minimal(effect):
+            return
+        self.ageing.rate[part] = effect[RATE]
+        if first == self.ageing.first_mode[part + 1]:
             self.ageing.age[part] *= effect[AGE_FACTOR]
-            self.ageing.factor[part], self.ageing.rate[part] = effect[HAZARD_FACTOR], effect[RATE]
+            self.ageing.factor[part] = effect[HAZARD_FACTOR]
+            return
+        self.ageing.age[part] = 0  # that of its oldest mode, by which the rule OLDEST goes
+        for mode in range(first, self.ageing.first_mode[part + 1]):
+            if self.touched[row] >> (mode - first) & 1:
+                self.ageing.age[mode] *= effect[AGE_FACTOR]
+                self.ageing.factor[mode] = effect[HAZARD_FACTOR]
+            self.ageing.age[part] = max(self.ageing.age[part], self.ageing.age[mode])

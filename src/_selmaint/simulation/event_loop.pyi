@@ -1,4 +1,5 @@
 from enum import IntEnum
+from typing import Any
 
 from _selmaint.base.arrays import Floats
 from _selmaint.base.structure import Structure
@@ -19,5 +20,7 @@ class Endless(Exception): ...
 
 class Missions:
     done: float
-    def __init__(self, tree: Structure, breaks: Breaks, price: Floats, stop: float) -> None: ...
+    def __init__(
+        self, tree: Structure, breaks: Breaks, price: Floats, stop: float, further: tuple[Any, ...]
+    ) -> None: ...
     def run(self, seed: int, first_run: int, cycles: int, totals: Floats, culprits: Floats) -> None: ...

@@ -22,7 +22,10 @@ class Endless(Exception):
 
 
 cdef class Missions:
-    """`price` ranks the ways to restart the system. A break lasts `stop`, or if that is NaN as long as its work."""
+    """`price` ranks the ways to restart the system. A break lasts `stop`, or as long as its work if that is longer.
+
+    `further` has what `selmaint.simulation.further.Further` describes: standby groups, levels of demand and prices.
+    """
 
     cdef Breaks breaks
     cdef Ageing ageing
@@ -33,12 +36,18 @@ cdef class Missions:
     cdef double mission, stop
     cdef int parts
     cdef Buffer[double] since, due, ahead  # when age and strength were last brought up to date; the hazard from then
-    cdef Buffer[int] doomed
+    cdef Buffer[int] doomed, running, charged  # the second has each standby group's train, or -1
+    cdef Buffer[char] waiting
+    cdef const int[::1] group, first_train, first_member, member, priced
+    cdef const double[::1] starting, level_chance, failure_price
+    cdef const double[:, ::1] setups
     cdef readonly double done
 
-    def __init__(self, Structure tree not None, Breaks breaks not None, price, double stop):
+    def __init__(self, Structure tree not None, Breaks breaks not None, price, double stop, further):
         self.breaks, self.ageing, self.clock, self.paths = breaks, breaks.ageing, breaks.clock, Paths(tree)
-        self.price, self.mission, self.stop, self.parts = price, breaks.mission, stop, tree.leaves
+        self.price, self.mission, self.stop, self.parts = price, breaks.mission, stop, breaks.options.groups
+        self.group, self.first_train, self.first_member, self.member, self.starting = further[:5]
+        self.level_chance, self.priced, self.failure_price, self.setups = further[5:]
         self.since.resize(self.parts)
         self.due.resize(self.parts)
         self.ahead.resize(self.parts)
@@ -54,7 +63,7 @@ cdef class Missions:
                 for cycle in range(cycles):
                     total = &totals[run, cycle * totals.shape[1] // cycles, 0]
                     self.breaks.hold(cycle == 0)
-                    total[<int>BREAK] += self.stop if self.stop == self.stop else self.breaks.span
+                    total[<int>BREAK] += self.breaks.span if self.breaks.span > self.stop * (1 + 1e-9) else self.stop
                     total[<int>COST] += self.breaks.cost
                     self.fly(total)
                     self.done += 1
@@ -63,15 +72,28 @@ cdef class Missions:
     cdef int fly(self, double* total) except -1 nogil:
         cdef int part, culprit = -1, breakdowns = 0
         cdef double now = 0, end = self.mission
+        cdef bint down
         self.doomed.clear()
         self.breaks.time = self.breaks.cost = 0
+        self.waiting.fill(self.parts, False)
+        self.charged.fill(self.priced.shape[0], False)
+        self.running.fill(self.first_train.shape[0] - 1, -1)
         for part in range(self.parts):
             if self.ageing.working[part]:
-                self.launch(part, 0, self.breaks.loss[self.breaks.plan[part]])
+                self.ready(part, 0, self.breaks.loss[self.breaks.plan[part]])
             else:
                 self.paths.cost[part] = self.price[part]
+        for part in range(self.running.size()):
+            self.switch(part, 0, False)
+        for part in range(self.level_chance.shape[0]):
+            self.paths.cost[self.parts + part] = INFINITY if self.ageing.uniform(-1) < self.level_chance[part] else 0
         while True:
-            if self.paths.cheapest() > 0:
+            down = self.paths.cheapest() > 0
+            for part in range(self.priced.shape[0]):
+                if not self.charged[part] and self.paths.cost[self.priced[part]] > 0:
+                    self.charged[part] = True
+                    self.breaks.cost += self.failure_price[part]
+            if down:
                 breakdowns += 1
                 if breakdowns > MOST_BREAKDOWNS:
                     with gil:
@@ -85,14 +107,12 @@ cdef class Missions:
                 break
             culprit = self.next_failure()
             now = self.due[culprit]
+            if self.group[culprit] >= 0:
+                self.switch(self.group[culprit], now, True)
             tick(self.clock, self.paths.cost.size() + self.paths.rest.size() + 100.0)
         for part in range(self.parts):
-            if self.ageing.working[part]:
-                if end < self.mission:
-                    self.ahead[part] = self.ageing.hazard(part, end - self.since[part])
-                if self.ahead[part] < self.ageing.strength[part]:
-                    self.ageing.strength[part] = self.ageing.strength[part] - self.ahead[part]
-                self.ageing.age[part] += end - self.since[part]
+            if self.ageing.working[part] and not self.waiting[part]:
+                self.halt(part, end)
         total[<int>MISSIONS] += 1
         total[<int>SUCCESSES] += breakdowns == 0
         total[<int>BREAKDOWNS] += breakdowns
@@ -102,12 +122,57 @@ cdef class Missions:
         total[<int>COST] += self.breaks.cost
         return 0
 
+    cdef void halt(self, int part, double now) noexcept nogil:
+        if now < self.mission:
+            self.ahead[part] = self.ageing.hazard(part, now - self.since[part])
+        if self.ahead[part] < self.ageing.strength[part]:
+            self.ageing.strength[part] = self.ageing.strength[part] - self.ahead[part]
+        self.ageing.advance(part, now - self.since[part])
+
+    cdef int ready(self, int part, double now, double hazard) except -1 nogil:
+        if self.group[part] < 0:
+            return self.launch(part, now, hazard)
+        self.waiting[part], self.paths.cost[part] = True, 0
+        return 0
+
+    cdef int switch(self, int group, double now, bint may_fail) except -1 nogil:
+        """What is left of a standby group's running train stops, and the first whole one starts, if it will."""
+        cdef int train = self.running[group], at, part, i
+        cdef bint whole
+        for at in range(self.first_member[train] if train >= 0 else 0, self.first_member[train + 1]):
+            part = self.member[at]
+            if self.ageing.working[part]:
+                self.halt(part, now)
+                self.waiting[part] = True
+                for i in range(self.doomed.size()):
+                    if self.doomed[i] == part:
+                        self.doomed[i] = self.doomed[self.doomed.size() - 1]
+                        self.doomed.pop()
+                        break
+        self.running[group] = -1
+        for train in range(self.first_train[group], self.first_train[group + 1]):
+            whole = True
+            for at in range(self.first_member[train], self.first_member[train + 1]):
+                whole = whole and self.ageing.working[self.member[at]]
+            for at in range(self.first_member[train], self.first_member[train + 1]):
+                part = self.member[at]
+                if whole and may_fail and self.ageing.uniform(-1) > self.starting[part]:
+                    whole, self.ageing.working[part], self.paths.cost[part] = False, False, self.price[part]
+            if whole:
+                self.running[group] = train
+                for at in range(self.first_member[train], self.first_member[train + 1]):
+                    part = self.member[at]
+                    self.waiting[part] = False
+                    self.launch(part, now, self.ageing.hazard(part, self.mission - now))
+                break
+        return 0
+
     cdef int launch(self, int part, double now, double hazard) except -1 nogil:
         """The part works from `now`, and would gather `hazard` by the mission's end."""
         cdef double due
         self.since[part], self.ahead[part], self.paths.cost[part] = now, hazard, 0
         if hazard >= self.ageing.strength[part]:
-            due = now + self.ageing.time_to_fail(part) if hazard < INFINITY else now
+            due = now + self.ageing.time_to_fail(part, self.mission - now) if hazard < INFINITY else now
             due = min(due, self.mission)
             self.due[part] = due
             self.doomed.push(part)
@@ -121,7 +186,7 @@ cdef class Missions:
         cdef int part = self.doomed[soonest]
         self.doomed[soonest] = self.doomed[last]
         self.doomed.truncate(last)
-        self.ageing.age[part] += self.due[part] - self.since[part]
+        self.ageing.advance(part, self.due[part] - self.since[part])
         self.ageing.working[part] = False
         self.ageing.draw(part)
         # One that had no chance of lasting is not worth restarting.
@@ -142,5 +207,10 @@ cdef class Missions:
                 if culprit < 0:  # the break left the system down
                     self.culprits[part] += 1.0 / count
                 self.breaks.carry_out(part, self.breaks.fix[part])
-                self.launch(part, now, self.ageing.hazard(part, self.mission - now))
+                self.breaks.time += self.setups[part, 0]
+                self.breaks.cost += self.setups[part, 1]
+                self.ready(part, now, self.ageing.hazard(part, self.mission - now))
+        for part in range(self.running.size()):
+            if self.running[part] < 0:
+                self.switch(part, now, False)
         return count > 0
