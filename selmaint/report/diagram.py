@@ -7,6 +7,7 @@ from selmaint.model.result import Plan
 
 from .drawing import BLUE, FAINT, FILLS, GREY, INK, RED, Box, Drawing, Line, Text, shortened, text_width
 from .layout import BOX, CAPTION, FONT, GAP, LINK, LONGEST_NAME, Layout, Shape, Strip, grid_columns
+from .wiring import Wired
 
 # Marks as well as colours, for a black and white printer.
 MARKS = {"left": "", "failed": "× ", "repair": "▲ ", "replace": "● ", "other": "◆ "}
@@ -100,7 +101,9 @@ class _Canvas:
         if shape.kind == "part":
             part, state = self.diagram.parts[shape.node], self.diagram.states.get(shape.node, "left")
             shared = layout.graph.parents[shape.node] > 1
-            self._box(x, top, shape.width, shortened(part.name, LONGEST_NAME), state, not part.working, shared)
+            self._box(
+                x, top, shape.width, shortened(layout.names[shape.node], LONGEST_NAME), state, not part.working, shared
+            )
         elif shape.kind == "reference":
             self.boxes.append(Box(x, top, shape.width, BOX, "#eef1f4", BLUE, 0.6))
             self._text(x + shape.width / 2, y, "see " + shortened(layout.labels[shape.node], LONGEST_NAME), BLUE)
@@ -111,6 +114,8 @@ class _Canvas:
                 self._shape(child, at, y - child.wire)
                 x, at = at + child.width, at + child.width + LINK
             self._wire(x, right, y)
+        elif shape.wired:
+            self._network(shape, shape.wired, x, top)
         elif shape.kind == "stack":
             self._stack(shape, x, top, y)
         else:
@@ -121,6 +126,19 @@ class _Canvas:
             for place, child in enumerate(shape.children):
                 row, column = divmod(place, columns)
                 self._shape(child, x + GAP / 2 + (column + 0.5) * across - child.width / 2, top + GAP + row * down)
+
+    def _network(self, shape: Shape, wired: Wired, x: float, top: float) -> None:
+        left, y = x + (shape.width - wired.width) / 2, top + wired.height / 2
+        self._wire(x, left + 2, y)
+        self._wire(left + wired.width - 2, x + shape.width, y)
+        self.wires += [Line([(left + across, top + down) for across, down in wire]) for wire in wired.wires]
+        self.boxes += [Box(left + across - 1.5, top + down - 1.5, 3, 3, INK) for across, down in wired.junctions]
+        self.boxes += [
+            Box(left + across - 2, top + down - 2, 4, 4, "white", BLUE, 1, tip="way in")
+            for across, down in wired.arrows
+        ]
+        for child, (_, (across, down)) in zip(shape.children, wired.places):
+            self._shape(child, left + across, top + down)
 
     def _stack(self, shape: Shape, x: float, top: float, y: float) -> None:
         half, middle = max(child.width for child in shape.children) / 2 + LINK / 2, x + shape.width / 2

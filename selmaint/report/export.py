@@ -19,7 +19,7 @@ from .charts import tradeoff_chart, worth_chart
 from .diagram import Diagram
 from .extras import Extras
 from .fits import fit_rows, parts_rows, probability_plots
-from .gantt import gantt_chart, lanes_of
+from .gantt import gantt_chart, lanes_of, load_charts
 from .tables import tradeoff_rows, tuning_rows
 from .workbook import plan_workbook
 
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 _PICTURES = (".png", ".svg", ".pdf")
 _SUFFIXES: dict[type, tuple[str, ...]] = {
-    Plan: (".xlsx", ".csv", ".json", ".html"),
+    Plan: (".xlsx", ".csv", ".json", ".html", ".xml"),
     Tradeoff: (".xlsx", ".csv", ".json", *_PICTURES),
     Tuning: (".xlsx", ".csv", ".json", *_PICTURES),
     Simulation: (".json",),
@@ -80,6 +80,10 @@ def contents(result: Any, suffix: str, extras: Extras) -> bytes:
         from .page import fit_page_bytes, page_bytes
 
         return fit_page_bytes(result) if isinstance(result, Fit) else page_bytes(result, extras)
+    if suffix == ".xml":
+        from .project import project_bytes
+
+        return project_bytes(result)
     if suffix in _PICTURES:
         from .figures import image_bytes
 
@@ -118,5 +122,5 @@ def plot(
             f"not {shown(result)} and {shown(view)}"
         )
     if view == "crews":
-        return figure_of([gantt_chart(result, lanes_of(result))])
+        return figure_of([gantt_chart(result, lanes_of(result)), *load_charts(result)])
     return figure_of([worth_chart(result, explain(result).worth)] if view == "worth" else Diagram(result).drawings())

@@ -13,7 +13,7 @@ from selmaint.planning.solve import solve
 from selmaint.planning.tradeoff import tradeoff
 
 # A report is read at once, so each question gets about this long, or this share of the plan's own solve if more.
-USUAL_SECONDS, SHARE_OF_SOLVE = 0.4, 0.25
+USUAL_SECONDS, SHARE_OF_SOLVE = 0.3, 0.1
 DRAW_SECONDS = 5
 LEAST_SECONDS = 0.02  # with less, a solve says nothing
 
@@ -48,8 +48,8 @@ class Extras:
             )
         return self.answers.get("sensitivity")
 
-    def solved(self, problem: Problem, beside: Plan) -> Result | None:
-        seconds = self._seconds_beside(beside)
+    def solved(self, problem: Problem, beside: Plan, share: float = 1) -> Result | None:
+        seconds = share * self._seconds_beside(beside)
         return solve(problem, timeout=seconds, progress=self._progress) if seconds else None
 
     def curve(self, problem: Problem, over: str, beside: Plan, **extent: Any) -> Tradeoff | None:

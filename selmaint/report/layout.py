@@ -6,12 +6,14 @@ A block too large for a strip, or used in several places, becomes a reference to
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from selmaint.model.expression import NETWORK, PARALLEL, SERIES
+from selmaint.model.expression import NETWORK, PARALLEL, SERIES, STANDBY
 from selmaint.model.problem import Problem, resolved
+from selmaint.model.structure import Wiring
 
 from .drawing import WIDTH, text_width
+from .wiring import Wired, wired
 
 FONT, BOX, LINK, GAP, CAPTION = 6.5, 14, 9, 4, 10
 ROOM, TALLEST = WIDTH - 4 * LINK, 220
@@ -22,7 +24,7 @@ LONGEST_NAME, MOST_BOXES = 26, 800
 class Shape:
     """A row is a series; a stack and a grid hold alternatives. The wire passes `wire` below the top."""
 
-    kind: Literal["part", "reference", "row", "stack", "grid"]
+    kind: Literal["part", "reference", "row", "stack", "grid", "network"]
     node: int
     width: float
     height: float
@@ -31,6 +33,7 @@ class Shape:
     boxes: int = 1
     caption: str = ""
     children: Sequence["Shape"] = ()
+    wired: Wired | None = None
 
 
 class Strip(NamedTuple):
@@ -53,13 +56,19 @@ class Layout:
     """`strips` is the diagram, and `labels` names the blocks referred to. `omitted` counts the components not drawn."""
 
     def __init__(self, problem: Problem, marked: set[int]) -> None:
-        self.graph, self.names = resolved(problem).graph, [part.name for part in problem.components]
+        self.graph = resolved(problem).graph
         self.labels: dict[int, str] = {}
+        self.rated = [problem.demand is not None and part.capacity is not None for part in problem.components]
+        self.names = [
+            f"{part.name} ({part.capacity:g})" if rated else part.name
+            for part, rated in zip(problem.components, self.rated)
+        ]
         self.shapes = []
         for node, name in enumerate(self.names):
             width = text_width("x " + name[:LONGEST_NAME], FONT) + 6
             self.shapes.append(Shape("part", node, max(width, 36), BOX, BOX / 2, node in marked))
         for node in range(self.graph.leaves, self.graph.leaves + len(self.graph.kind)):
+            self.rated.append(problem.demand is not None and any(self.rated[c] for c in self.graph.children(node)))
             self.shapes.append(self._gate(node))
         self.strips: list[Strip] = []
         self.omitted = len(self.names) - len(self._cut())
@@ -87,8 +96,16 @@ class Layout:
             shape = replace(base, width=width, wire=wire, height=wire + max(c.height - c.wire for c in children))
             return _captioned(shape, title)
         rule = f"{1 if kind == PARALLEL else graph.need[gate]} of {len(children)} needed"
-        if kind == NETWORK:
+        if kind == STANDBY:
+            rule = "the first runs, the rest stand by"
+        elif kind == PARALLEL and self.rated[node]:
+            title, rule = f"{title}: capacities add".removeprefix(": "), "capacities add"
+        elif kind == NETWORK:
             rule = f"network from {graph.wiring[node].source[:20]} to {graph.wiring[node].target[:20]}"
+            if drawn := self._network(base, graph.wiring[node]):
+                return _captioned(drawn, f"{title}: {rule}".removeprefix(": "))
+            children = self._named_links(graph.wiring[node])
+            base = replace(base, children=children)
         widest, height = max((c.width for c in children), default=0), sum(c.height + GAP for c in children) - GAP
         if kind != NETWORK and (len(children) <= 6 or height <= 6 * (BOX + GAP)):
             wire = (children[0].wire + height - children[-1].height + children[-1].wire) / 2
@@ -99,16 +116,44 @@ class Layout:
         shape = replace(base, kind="grid", width=columns * (widest + GAP) + GAP, height=height, wire=height / 2)
         return _captioned(shape, f"{title}: {rule}".removeprefix(": "))
 
+    def _network(self, base: Shape, wiring: Wiring) -> Shape | None:
+        """None if it is too large for a page."""
+        if len(wiring.links) > MOST_BOXES:
+            return None
+        own = wired(wiring, lambda part: (self._inline(part).width, self._inline(part).height))
+        if own.width > ROOM or own.height > 2 * TALLEST:
+            return None
+        children = [self._inline(part) for part, _ in own.places]
+        sizes: dict[str, Any] = {"width": own.width, "height": own.height, "wire": own.height / 2}
+        return replace(base, kind="network", **sizes, children=children, wired=own)
+
+    def _named_links(self, wiring: Wiring) -> list[Shape]:
+        """Each part under the names of the junctions that it joins."""
+        joins = [
+            (part, f"{a[:12]} {'›' if wiring.directed else '–'} {b[:12]}") for a, b, part in wiring.links if part >= 0
+        ]
+        shapes = [
+            (self._inline(part), text) for part, text in joins + [(part, "junction") for part in wiring.nodes.values()]
+        ]
+        return [_captioned(replace(shape, kind="row", caption="", children=[shape]), text) for shape, text in shapes]
+
     def _cut(self) -> set[int]:
         """Fill `strips`. Returns the components drawn; in a very large system, those near failures and work."""
         root, drawn, boxes = self.graph.root, set(), 0
         queue, crowded = deque([root]), len(self.names) > MOST_BOXES
         while queue and boxes < MOST_BOXES:
             shape, label = self.shapes[queue[0]], self.labels.get(queue.popleft(), "")
-            whole = shape.kind == "part" or (shape.kind != "row" and shape.width <= ROOM and shape.height <= TALLEST)
+            whole = shape.kind in ("part", "network") or (
+                shape.kind != "row" and shape.width <= ROOM and shape.height <= TALLEST
+            )
             members = [shape] if whole else [c for c in shape.children if c.marked or not crowded or not shape.marked]
             rule = "" if whole else "in series" if shape.kind == "row" else shape.caption.rpartition(": ")[2]
-            if not whole and shape.kind == "stack" and self.graph.kind[shape.node - self.graph.leaves] == PARALLEL:
+            if (
+                not whole
+                and shape.kind == "stack"
+                and self.graph.kind[shape.node - self.graph.leaves] == PARALLEL
+                and not self.rated[shape.node]
+            ):
                 rule = f"1 of {len(shape.children)} needed"
             heading = (
                 f"{label or 'The system'}: {rule}".removesuffix(": ") if label or rule not in ("", "in series") else ""

@@ -12,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from selmaint.io.work_order import work_order_rows
 from selmaint.model.checks import ProblemError
 from selmaint.model.fit import Fit
+from selmaint.model.further import EXPECTED_COST
 from selmaint.model.problem import Problem, resolved
 from selmaint.model.result import Plan, Result
 from selmaint.model.units import convert
@@ -22,11 +23,12 @@ from .charts import tradeoff_chart, worth_chart
 from .diagram import Diagram
 from .extras import Extras
 from .fits import fit_rows, parts_rows, probability_plots
-from .gantt import gantt_chart, lanes_of
-from .phrases import chance, counted, plain, sureness, usage, verdict, with_unit
+from .further import confidence_chart, finish_chart, further_tables, give_up_sentence, one_more_of_each
+from .gantt import gantt_chart, lanes_of, load_charts
+from .phrases import assumption, counted, percentage, plain, points, sureness, usage, verdict, with_unit
 from .svg import svg
 
-LISTED, LANES, MOST_LANES = 10, 20, 200
+LISTED, LANES, MOST_LANES = 10, 45, 270
 MOST_PARTS = 2000  # listed on the page of a fit
 FIGURE_HEIGHT = 240  # points: small enough that a page break wastes little
 
@@ -36,13 +38,16 @@ def page_bytes(plan: Plan, extras: Extras) -> bytes:
     problem, why, diagram, lanes = plan.problem, explain(plan), Diagram(plan), lanes_of(plan)[:MOST_LANES]
     parts = {part.name: part for part in problem.components}
     header, *jobs = work_order_rows(plan)
-    ours = (5 if problem.crews else 2) + len(plan.used)
+    ours = len(work_order_rows(plan, 0, notes=False)[0])
+    worth = {"Worth": {name: points(own) for name, own in why.worth.items()}}
+    worth |= {"Net worth": {name: plain(round(own, 2)) for name, own in why.net_worth.items()}} if why.net_worth else {}
+    worth |= {"Sure": {name: f"{share:.0%}" for name, share in sure.shares.items()}} if sure else {}
     values = {
         "title": Path(resolved(problem).inputs[0]).stem if resolved(problem).inputs else "",
         "problem": problem,
         "mission": with_unit(problem.mission, "age", problem) if problem.mission and "age" in problem.units else "",
-        "before": _percent(evaluate(problem)),
-        "after": _percent(plan),
+        "before": percentage(evaluate(problem)),
+        "after": percentage(plan),
         "failed": counted(sum(not part.working for part in problem.components), "failed component"),
         "still_failed": [name for name, part in parts.items() if not part.working and name not in why.worth],
         "usage": usage(plan),
@@ -50,18 +55,19 @@ def page_bytes(plan: Plan, extras: Extras) -> bytes:
         "sound": plan.log_reliability > -math.inf
         and not problem.warnings
         and (plan.status == "optimal" if isinstance(plan, Result) else not getattr(plan, "violations", ())),
-        "header": [*header[:ours], "Worth", *(["Sure"] if sure else []), *header[ours:]],
-        "jobs": [
-            [
-                *row[:ours],
-                _Number(_points(why.worth[row[0]])),
-                *([_Number(f"{sure.shares[row[0]]:.0%}")] if sure else []),
-                *row[ours:],
-            ]
-            for row in jobs
-        ],
+        "header": [*header[:ours], *worth, *header[ours:]],
+        "jobs": [[*row[:ours], *(_Number(own.get(row[0], "")) for own in worth.values()), *row[ours:]] for row in jobs],
+        "count": len(why.worth),
         "schedule": [svg(gantt_chart(plan, lanes[at : at + LANES])) for at in range(0, len(lanes), LANES)]
         if plan.used.get("time") and (problem.crews or len(lanes) > 1)
+        else [],
+        "loads": list(map(svg, load_charts(plan))),
+        "one_more": one_more_of_each(plan, extras),
+        "assumption": assumption(plan),
+        "tables": further_tables(plan),
+        "give_up": give_up_sentence(plan),
+        "overruns": [svg(chart) for chart in (finish_chart(plan), confidence_chart(plan, extras)) if chart]
+        if plan.overrun and jobs
         else [],
         "diagram": [svg(figure) for figure in diagram.drawings(FIGURE_HEIGHT)],
         "omitted": diagram.layout.omitted,
@@ -71,12 +77,12 @@ def page_bytes(plan: Plan, extras: Extras) -> bytes:
                 job.component,
                 job.action,
                 ", ".join(_use(*use, problem) for use in job.uses.items()),
-                _Number(_points(gain)),
+                _Number(points(gain)),
             ]
             for job, gain in why.left_out[:LISTED]
         ],
         "risks": [
-            [name, _state(parts[name].working, name in why.worth), _Number(_points(risk))]
+            [name, _state(parts[name].working, name in why.worth), _Number(points(risk))]
             for name, risk in islice(why.risks.items(), LISTED)
         ],
         "sureness": sureness(sure) if sure else "",
@@ -112,17 +118,6 @@ class _Number(str):
     """Text that lines up like a number."""
 
 
-def _percent(plan: Plan) -> str:
-    if 0 < plan.unreliability < 1e-6 or -math.inf < plan.log_reliability < -9:
-        return chance(plan)
-    tail = min(plan.unreliability, plan.reliability) or 1
-    return f"{plan.reliability:.{max(1, math.ceil(-math.log10(tail)) - 1) if tail < 1 else 0}%}"
-
-
-def _points(change: float) -> str:
-    return f"{100 * change:.2f}" if abs(change) >= 1e-3 else f"{100 * change:.2g}"
-
-
 def _use(resource: str, amount: float, problem: Problem) -> str:
     return with_unit(amount, resource, problem) if resource in problem.units else f"{resource} {plain(amount)}"
 
@@ -134,11 +129,12 @@ def _state(working: bool, has_job: bool) -> str:
 def _what_more_buys(plan: Plan, extras: Extras) -> Iterator[dict[str, Any]]:
     """For time and for money: a sentence about a little more, and the curve."""
     problem, limits = plan.problem, dict(plan.problem.limits)
-    if problem.minimize:
-        ends = [(job.start or 0) + job.uses.get("time", 0) for job in plan.actions]
-        limits[problem.minimize] = (
-            max(ends, default=0) if problem.crews and problem.minimize == "time" else plan.used[problem.minimize]
-        )
+    if problem.minimize not in (None, EXPECTED_COST):
+        limits[str(problem.minimize)] = plan.used[str(problem.minimize)]
+    if problem.minimize == "time" or (
+        problem.minimize and "time" in plan.used and "time" not in limits and resolved(problem).keys
+    ):
+        limits["time"] = plan.finish or 0
     for resource in ("time", "cost"):
         if resource not in resolved(problem).resources:
             continue
@@ -148,18 +144,20 @@ def _what_more_buys(plan: Plan, extras: Extras) -> Iterator[dict[str, Any]]:
         )
         base = problem.replace(limits=limits, minimize=None, target=None)
         try:
-            points = 21 if problem.crews else 150
+            count = 21 if problem.crews or resolved(problem).keys else 150
             stop = (
                 max(2 * limit, limit + 2 * extra, getattr(plan, "shortest_break", None) or 0)
                 if resource in limits
                 else None
             )
-            if not (curve := extras.curve(base, resource, plan, stop=stop, points=points)):
+            if not (curve := extras.curve(base, resource, plan, stop=stop, points=count)):
                 continue
             sentence = (
                 f"There is no limit on {resource}, so more would buy nothing. The curve shows what a limit would lose."
             )
-            if resource in limits:
+            if problem.minimize == EXPECTED_COST:
+                sentence = f"The most reliable plan for each limit on {resource}, whatever its expected cost."
+            elif resource in limits:
                 looser = extras.solved(base.replace(limits={**limits, resource: limit + extra}), plan)
                 sentence = _gain(plan, looser, with_unit(extra, resource, problem), resource) if looser else ""
         except ProblemError as error:
@@ -176,4 +174,4 @@ def _gain(plan: Plan, looser: Result, more: str, resource: str) -> str:
     if looser.log_reliability <= plan.log_reliability * (1 - 1e-9):
         return f"{subject}, no better plan {'exists' if proven else 'was found'}."
     best = "the best plan" if proven else "the best plan found"
-    return f"{subject}, {best} reaches {_percent(looser)}: a gain of {_points(gain)} points."
+    return f"{subject}, {best} reaches {percentage(looser)}: a gain of {points(gain)} points."

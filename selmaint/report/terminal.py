@@ -17,7 +17,8 @@ from selmaint.simulation.estimates import Estimate, Simulation
 from selmaint.simulation.tune import Tuning
 
 from .fits import fit_rows, parts_rows
-from .phrases import chance, counted, facts, plain, verdict, with_unit
+from .further import further_tables, give_up_sentence
+from .phrases import assumption, chance, counted, facts, plain, verdict, with_unit
 from .tables import objective_title, tuning_rows
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -73,14 +74,15 @@ def fit_text(fit: Fit) -> str:
 
 def plan_text(plan: Plan) -> str:
     """The jobs come first, so that the verdict is still on the screen after a long list."""
-    ours = (5 if plan.problem.crews else 2) + min(len(plan.used), MOST_RESOURCES)
-    jobs = [table([row[:ours] for row in work_order_rows(plan, MOST_JOBS)])] if len(rows_of(plan)) else []
+    jobs = [table(work_order_rows(plan, MOST_JOBS, False, MOST_RESOURCES))] if len(rows_of(plan)) else []
     if len(rows_of(plan)) > MOST_JOBS:
         jobs.append(f"These are the first {MOST_JOBS:,} jobs. -o plan.xlsx or --json gives them all.")
     return "\n\n".join(
         [
             *jobs,
+            *map(table, further_tables(plan).values()),
             table([("Jobs", f"{len(rows_of(plan)):,}"), *facts(plan)]),
+            *filter(None, [printable(give_up_sentence(plan)), assumption(plan)]),
             *warnings_text(plan.problem),
             printable(verdict(plan)),
         ]
