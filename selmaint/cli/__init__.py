@@ -11,13 +11,13 @@ from selmaint.model.checks import ProblemError
 
 from .console import tell
 from .examples import example
-from .planning import evaluate, fleet, solve, tradeoff
+from .planning import evaluate, fleet, replan, solve, tradeoff
 from .reading import check, fit
 from .studies import simulate, tune
 
 
 @click.group(
-    commands=[solve, check, fit, evaluate, tradeoff, simulate, tune, fleet, example],
+    commands=[solve, check, fit, evaluate, replan, tradeoff, simulate, tune, fleet, example],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="selmaint")

@@ -71,7 +71,7 @@ def _rows(path: Path) -> list[list[Any]]:
             datetime.date.fromisoformat(cell)
             if cell.count("-") == 2
             else float(cell)
-            if cell[:1].isdigit()
+            if cell.replace(".", "").isdigit()
             else cell or None
         )
 
@@ -80,6 +80,18 @@ def _rows(path: Path) -> list[list[Any]]:
 
 def _workbook(name: str) -> bytes:
     """The example `history` leaves the lives, ages and states to the log."""
+    if name == "shutdown":
+        own: list[list[Any]] = [
+            ["Setting", "Value"],
+            ["Mission (days)", 180],
+            ["Break (h)", 36],
+            ["Start", examples.START],
+        ]
+        own += [[f"Trade {trade}", count] for trade, count in examples.TRADES.items()]
+        guide = [[line] for line in _GUIDE.splitlines()[:-2]]
+        return workbook_bytes(
+            {"Components": _rows(examples.SHUTDOWN), "Set-ups": _rows(examples.SETUPS), "Settings": own, "Guide": guide}
+        )
     sheets = {
         "Components": _rows(examples.PARTS if name == "history" else examples.TABLE),
         "History": _rows(examples.LOG),

@@ -50,7 +50,16 @@ problem_flags = together(
     click.option("--budget", metavar="AMOUNT", help="The limit on cost."),
     click.option("--limit", multiple=True, metavar="NAME=AMOUNT", help="The limit on any resource."),
     click.option("--crews", type=int, help="Equal crews, each with the whole break."),
-    click.option("--minimize", metavar="RESOURCE", help="Use the least of this that reaches --target."),
+    click.option("--trade", multiple=True, metavar="NAME=COUNT", help="People on hand, such as 6, or 6@0,3@24."),
+    click.option("--setups", type=Path, metavar="FILE", help="A table of the set-ups that jobs share."),
+    click.option("--start", metavar="DATE", help="When the break starts, to show times as dates."),
+    click.option("--spread", metavar="SHARE", help="How much durations vary, such as 30%."),
+    click.option("--confidence", metavar="CHANCE", help="End in time at least this often, such as 90%."),
+    click.option("--demand", metavar="FLOW", help="What must be carried, such as 100, or 100:0.6,80:0.4."),
+    click.option("--machines", type=int, help="How many of a table's machines must work.  [default: all]"),
+    click.option("--breakdown-cost", metavar="AMOUNT", help="The cost of a breakdown, beyond its repairs."),
+    click.option("--downtime-cost", metavar="AMOUNT", help="The cost of each hour not running."),
+    click.option("--minimize", metavar="AIM", help="expected_cost, or the least of a resource that reaches --target."),
     click.option("--target", metavar="CHANCE", help="The reliability to reach, such as 0.95 or 95%."),
     click.option("--require", multiple=True, metavar="PART=ACTION", help="Work that is already decided."),
     click.option("--forbid", multiple=True, metavar="PART", help="A part that gets no work."),
@@ -94,6 +103,7 @@ def reading_from(files: Sequence[str], flags: dict[str, Any]) -> Reading:
     for resource, flag, amount in (("time", "--break", flags.pop("stop")), ("cost", "--budget", flags.pop("budget"))):
         if amount is not None and limits.setdefault(resource, amount) != amount:
             raise ProblemError(f"{flag} and --limit give different limits on {resource}")
+    flags["trades"] = _pairs(flags.pop("trade"), "--trade", "NAME=COUNT") or None
     units = {key: unit for key in ("age", "time") if (unit := flags.pop(f"{key}_unit")) is not None}
     required, forbidden = _pairs(flags.pop("require"), "--require", "PART=ACTION"), flags.pop("forbid")
     named = example(files[0]) if len(files) == 1 and files[0] in NAMES and not Path(files[0]).exists() else None

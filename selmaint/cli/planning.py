@@ -1,4 +1,4 @@
-"""The commands about one break: solve, evaluate, tradeoff and fleet."""
+"""The commands about one break: solve, evaluate, replan, tradeoff and fleet."""
 
 import glob
 import json
@@ -12,6 +12,7 @@ import click
 import selmaint
 from selmaint.io.amounts import quantity
 from selmaint.io.files import check_not_input
+from selmaint.io.work_order import time_into
 from selmaint.planning.sensitivity import DRAWS
 from selmaint.report.extras import Extras
 from selmaint.report.phrases import chance
@@ -22,7 +23,7 @@ from .console import check_outputs, deliver, interruption, progress_bar, tell
 from .options import cluster, file_argument, json_flag, output_flags, problem_flags, problem_from, worker_flags
 
 TIMEOUT = 60
-_PLAN_FILES = "a work order (.xlsx, .csv, .json) or a report page (.html)"
+_PLAN_FILES = "a work order (.xlsx, .csv, .json), a report page (.html) or a Microsoft Project file (.xml)"
 method_flag = click.option("--method", default="auto", metavar="NAME", help=f"{', '.join(METHODS)}.  [default: auto]")
 timeout_flag = click.option(
     "--timeout", type=float, metavar="SECONDS", help=f"Stop with the best so far; inf for never.  [default: {TIMEOUT}]"
@@ -93,7 +94,32 @@ def evaluate(file: list[str], plan: Path | None, as_json: bool, outputs: list[Pa
     )
     for violation in evaluation.violations if as_json and plan else ():
         tell(f"Warning: {violation}")
-    deliver(evaluation, plan_text, as_json, outputs)
+    with interruption() as pressed:
+        deliver(evaluation, plan_text, as_json, outputs, Extras(stopped=pressed.is_set))
+
+
+@click.command()
+@file_argument
+@click.option("--plan", type=Path, required=True, metavar="PATH", help="The work order, with its Progress filled in.")
+@click.option("--now", required=True, metavar="TIME", help="How far into the break it is, or the date and time.")
+@problem_flags
+@timeout_flag
+@output_flags(_PLAN_FILES)
+def replan(
+    file: list[str], plan: Path, now: str, timeout: float | None, as_json: bool, outputs: list[Path], **flags: Any
+) -> int:
+    """During the break: keep what is done or started, and plan the rest."""
+    problem = problem_from(file, flags)
+    check_outputs(selmaint.Result, outputs, problem)
+    for path in outputs:
+        check_not_input(path, [plan])
+    jobs = selmaint.load_plan(plan, problem, encoding=flags["encoding"])
+    with interruption() as pressed:
+        result = selmaint.replan(
+            problem, jobs, time_into(now, problem), _seconds(timeout), progress=lambda *_: pressed.is_set()
+        )
+    deliver(result, plan_text, as_json, outputs)
+    return int(result.status in ("infeasible", "unknown"))
 
 
 @click.command()

@@ -14,16 +14,12 @@ from selmaint.simulation.runs import POLICIES
 from .console import check_outputs, deliver, progress_bar
 from .options import cluster, file_argument, output_flags, problem_flags, problem_from, together, worker_flags
 
-_STUDY = ("cycles", "runs", "seed", "policy", "breakdown_cost", "downtime_cost", "workers")
+_STUDY = ("cycles", "runs", "seed", "policy", "workers")
 study_flags = together(
     click.option("--cycles", type=int, help="Breaks and missions in each run.  [default: 100]"),
     click.option("--runs", type=int, help="Independent runs.  [default: 100; for tune, 50]"),
     click.option("--seed", type=int, help="One seed gives one result.  [default: 0]"),
     click.option("--policy", metavar="NAME", help=f"{', '.join(POLICIES)}.  [default: auto]"),
-    click.option(
-        "--breakdown-cost", type=float, metavar="AMOUNT", help="The cost of each breakdown, beyond its repairs."
-    ),
-    click.option("--downtime-cost", type=float, metavar="AMOUNT", help="The cost of each hour not running."),
     worker_flags,
     problem_flags,
 )
@@ -36,10 +32,11 @@ def _study_settings(flags: dict[str, Any]) -> dict[str, Any]:
 @click.command()
 @file_argument
 @study_flags
+@click.option("--timeout", type=float, metavar="SECONDS", help="Stop with the runs that have ended by then.")
 @output_flags("the result (.json)")
 def simulate(file: list[str], scheduler: str | None, as_json: bool, outputs: list[Path], **flags: Any) -> None:
     """Simulate many breaks and missions in sequence."""
-    settings = _study_settings(flags)
+    settings = _study_settings(flags) | {"timeout": flags.pop("timeout")}
     problem = problem_from(file, flags)
     check_outputs(selmaint.Simulation, outputs, problem)
     with cluster(scheduler) as executor, progress_bar("Simulating") as show:

@@ -1,4 +1,4 @@
-"""The 13 systems of Lust, Roux and Riane (2009), and a made-up waterworks with its history."""
+"""The 13 systems of Lust, Roux and Riane (2009), a made-up waterworks with its history, and a made-up shutdown."""
 
 from pathlib import Path
 
@@ -10,7 +10,9 @@ from selmaint.model.problem import Problem
 
 TABLE, PARTS, LOG = (Path(__file__).with_name(f"waterworks{kind}.csv") for kind in ("", "-parts", "-history"))
 DAY = "2026-01-01"  # of the break that the log leads up to
-MADE_UP = ("waterworks", "history")
+SHUTDOWN, SETUPS = (Path(__file__).with_name(f"shutdown{kind}.csv") for kind in ("", "-setups"))
+TRADES, START = {"fitter": 4, "electrician": 1, "rigger": 2, "crane": 1}, "2027-03-01 06:00"
+MADE_UP = ("waterworks", "history", "shutdown")
 
 # Layouts over the paper's elementary system E. The s is its *, and the p its +.
 _LAYOUTS = {
@@ -39,7 +41,7 @@ NAMES = (*MADE_UP, *_LAYOUTS)
 
 
 def example(name: str) -> Problem:
-    """By name: "waterworks", its "history", or one of the paper's systems from "paper-4" to "paper-28s" and
+    """By name: "waterworks", its "history", "shutdown", or one of the paper's systems from "paper-4" to "paper-28s" and
     "paper-28p".
     """
     if name not in NAMES:
@@ -48,6 +50,8 @@ def example(name: str) -> Problem:
         return load(TABLE, mission=90, limits={"time": 12})
     if name == "history":
         return load(PARTS, history=LOG, as_of=DAY, mission=90, limits={"time": 12})
+    if name == "shutdown":
+        return load(SHUTDOWN, setups=SETUPS, trades=TRADES, start=START, mission=180, limits={"time": 36})
     structure, *tails = _LAYOUTS[name].split("E")
     parts = []
     for copy, tail in enumerate(tails, 1):
