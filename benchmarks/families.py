@@ -1,4 +1,4 @@
-"""Seeded families of made-up problems, as the data of problem files. A case is named family-size-seed."""
+"""Seeded families of made-up problems, as the data of problem files."""
 
 import random
 from typing import Any
@@ -7,17 +7,19 @@ MISSION = 40
 Data = dict[str, Any]
 
 
-def _problem(structure: str, components: list[Data], limits: Data, **more: Any) -> Data:
+def problem_of(structure: str, components: list[Data], limits: Data, **more: Any) -> Data:
     head = {"format": 1, "mission": MISSION, "limits": limits, "structure": structure}
     return {**head, **more, "components": components}
 
 
-class _Stock:
+class Stock:
     """Draws components. `hazard` is a new part's typical hazard over one mission."""
 
-    def __init__(self, seed: int, hazard: float, steps_per_hour: int = 4, costs: bool = False) -> None:
+    def __init__(
+        self, seed: int, hazard: float, steps_per_hour: int = 4, costs: bool = False, down: float = 0.2
+    ) -> None:
         self.random = random.Random(seed)
-        self.hazard, self.steps, self.costs = hazard, steps_per_hour, costs
+        self.hazard, self.steps, self.costs, self.down = hazard, steps_per_hour, costs, down
         self.components: list[Data] = []
 
     def _hours(self, low: float, high: float) -> float:
@@ -32,7 +34,7 @@ class _Stock:
             "shape": shape,
             "scale": round(MISSION / ((hazard or self.hazard) * r.uniform(0.3, 3)) ** (1 / shape), 1),
             "age": r.randint(10, 90),
-            "working": r.random() > 0.2,
+            "working": r.random() > self.down,
             "repair_time": self._hours(0.5, replace),
             "replace_time": replace,
             "replace_failed_time": round(replace + self._hours(0.25, 3), 6),
@@ -56,7 +58,7 @@ class _Stock:
         }
 
 
-def _stages(stock: _Stock, n: int) -> str:
+def stages_of(stock: Stock, n: int) -> str:
     """Stages in series: single parts, redundant pairs and triples, and two-train stages."""
     stages, r, rare = [], stock.random, 0.02 / n
     while (left := n - len(stock.components)) > 0:
@@ -73,20 +75,20 @@ def _stages(stock: _Stock, n: int) -> str:
 
 def plant(n: int, seed: int) -> Data:
     """Stages in series; durations in quarter hours."""
-    stock = _Stock(seed, 0)
-    return _problem(_stages(stock, n), stock.components, stock.limits(0.35))
+    stock = Stock(seed, 0)
+    return problem_of(stages_of(stock, n), stock.components, stock.limits(0.35))
 
 
 def fine(n: int, seed: int) -> Data:
     """`plant` with durations in thousandths of an hour, too fine for a table over time."""
-    stock = _Stock(seed, 0, steps_per_hour=1000)
-    return _problem(_stages(stock, n), stock.components, stock.limits(0.35))
+    stock = Stock(seed, 0, steps_per_hour=1000)
+    return problem_of(stages_of(stock, n), stock.components, stock.limits(0.35))
 
 
 def budget(n: int, seed: int) -> Data:
     """`plant` with an imperfect overhaul on every part, under both time and cost."""
-    stock = _Stock(seed, 0, costs=True)
-    return _problem(_stages(stock, n), stock.components, stock.limits(0.3))
+    stock = Stock(seed, 0, costs=True)
+    return problem_of(stages_of(stock, n), stock.components, stock.limits(0.3))
 
 
 def cheapest(n: int, seed: int) -> Data:
@@ -115,7 +117,7 @@ def crews(n: int, seed: int) -> Data:
     return {**problem, "limits": {"time": 8}, "crews": max(2, n // 4)}
 
 
-def _tree(stock: _Stock, n: int, operator: str) -> str:
+def _tree(stock: Stock, n: int, operator: str) -> str:
     if n == 1:
         return stock.draw()
     cuts = sorted(stock.random.sample(range(1, n), min(n - 1, stock.random.randint(1, 3))))
@@ -126,30 +128,30 @@ def _tree(stock: _Stock, n: int, operator: str) -> str:
 
 def nested(n: int, seed: int) -> Data:
     """Series and parallel nested at random, to any depth."""
-    stock = _Stock(seed, 0.08)
-    return _problem(_tree(stock, n, " * "), stock.components, stock.limits(0.2))
+    stock = Stock(seed, 0.08)
+    return problem_of(_tree(stock, n, " * "), stock.components, stock.limits(0.2))
 
 
 def nestedbudget(n: int, seed: int) -> Data:
     """`nested` under both time and cost."""
-    stock = _Stock(seed, 0.08, costs=True)
-    return _problem(_tree(stock, n, " * "), stock.components, stock.limits(0.2))
+    stock = Stock(seed, 0.08, costs=True)
+    return problem_of(_tree(stock, n, " * "), stock.components, stock.limits(0.2))
 
 
 def voting(n: int, seed: int) -> Data:
     """k-out-of-n banks of three to ten unlike parts, in series."""
-    stock, banks = _Stock(seed, 0), []
+    stock, banks = Stock(seed, 0), []
     while (left := n - len(stock.components)) > 0:
         size = min(left, stock.random.randint(3, 10))
         k = max(1, size - stock.random.randint(1, 3))
         hazard = (0.1 / n) ** (1 / (size - k + 1)) / size
         banks.append(f"atleast({k}, " + ", ".join(stock.draw(hazard) for _ in range(size)) + ")")
-    return _problem(" * ".join(banks), stock.components, stock.limits(0.35))
+    return problem_of(" * ".join(banks), stock.components, stock.limits(0.35))
 
 
 def grid(side: int, seed: int) -> Data:
     """A square mesh whose links fail; opposite corners must stay connected."""
-    stock = _Stock(seed, 0.04)
+    stock = Stock(seed, 0.04)
     links = [
         [f"n{row}.{col}", f"n{row + down}.{col + right}", stock.draw()]
         for row in range(side)
@@ -158,25 +160,15 @@ def grid(side: int, seed: int) -> Data:
         if row + down < side and col + right < side
     ]
     mesh = {"source": "n0.0", "target": f"n{side - 1}.{side - 1}", "links": links}
-    return _problem("mesh", stock.components, stock.limits(0.3), blocks={"mesh": mesh})
+    return problem_of("mesh", stock.components, stock.limits(0.3), blocks={"mesh": mesh})
 
 
 def shared(n: int, seed: int) -> Data:
     """Redundant pairs in series, each part fed by one of four supplies common to many pairs."""
-    stock = _Stock(seed, (0.02 / n) ** 0.5)
+    stock = Stock(seed, (0.02 / n) ** 0.5)
     supplies = [stock.draw(0.005) for _ in range(4)]
     stages = [
         "(" + " + ".join(f"{supply} * {stock.draw()}" for supply in stock.random.sample(supplies, 2)) + ")"
         for _ in range((n - 4) // 2)
     ]
-    return _problem(" * ".join(stages), stock.components, stock.limits(0.35))
-
-
-FAMILIES = {
-    f.__name__: f for f in (plant, fine, nested, budget, nestedbudget, cheapest, trades, voting, grid, shared, crews)
-}
-
-
-def build(case: str) -> Data:
-    family, size, seed = case.split("-")
-    return FAMILIES[family](int(size), int(seed))
+    return problem_of(" * ".join(stages), stock.components, stock.limits(0.35))

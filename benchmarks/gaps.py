@@ -4,7 +4,7 @@ import argparse
 
 import selmaint
 
-from .families import build
+from .cases import build
 from .output import duration, write_table
 
 CASES = ["grid-6-1", "grid-8-1", "trades-1000-1", "nestedbudget-3000-1"]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import selmaint
 
-from .families import build
+from .cases import build
 from .output import duration, write_table
 
 CYCLES, RUNS = 500, 100

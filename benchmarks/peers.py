@@ -14,7 +14,7 @@ import selmaint
 from selmaint.model.problem import resolved
 
 from . import peer_models
-from .families import build
+from .cases import build
 from .output import duration, path_for, write_table
 
 DECADES = [10, 100, 1000, 10_000, 100_000]

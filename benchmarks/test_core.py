@@ -4,7 +4,7 @@ import pytest
 
 from selmaint import Component, Problem, Weibull, example, load, simulate, solve
 
-from .families import build
+from .cases import build
 
 CASES = ["plant-10000-1", "fine-10000-1", "nested-1000-1", "budget-1000-1", "nestedbudget-100-1", "cheapest-1000-1"]
 CASES += ["voting-2000-1", "grid-5-1", "shared-200-1", "crews-100-1"]
