@@ -77,7 +77,7 @@ class _Chords:
 
         def record(picks: Ints | None, least: float) -> bool:
             nonlocal bound, hazard
-            cost = self.fixed + level + least
+            cost = float(self.fixed + level + least)
             bound, error = risk_of_hazard(cost), 0.0
             if picks is not None:
                 best.offer(stages.plan(picks))
