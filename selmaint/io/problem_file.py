@@ -176,7 +176,7 @@ def data_of(problem: Problem) -> dict[str, Any]:
 
 def _stated(source: Any, keys: Iterable[str]) -> dict[str, Any]:
     """Those that are not at their default, as plain data."""
-    usual = {own.name: own.default if own.default_factory is MISSING else {} for own in fields(source)}
+    usual: dict[str, Any] = {own.name: own.default if own.default_factory is MISSING else {} for own in fields(source)}
     return {key: _plain(value) for key in keys if (value := getattr(source, key)) != usual[key]}
 
 

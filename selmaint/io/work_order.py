@@ -73,34 +73,44 @@ def time_into(text: str, problem: Problem) -> float:
     return convert((moment - problem.start).total_seconds(), "second", problem.units["time"])
 
 
-def _columns(plan: Plan) -> dict[str, Callable[[Job], Any]]:
+def _columns(plan: Plan, brief: bool) -> dict[str, Callable[[Job], Any]]:
     """Ours, by their headers."""
     problem, timed = plan.problem, partial(titled, "time", plan.problem)
     columns: dict[str, Callable[[Job], Any]] = {"Component": attrgetter("name"), "Action": attrgetter("action")}
     columns |= {"Crew": attrgetter("crew")} if problem.crews else {}
     if problem.crews or next(jobs_of(plan), Job("", "")).start is not None:
-        columns |= {timed("Start"): attrgetter("start"), timed("End"): attrgetter("end")}
-        for title, key in (("From", "start"), ("Until", "end")) if problem.start else ():
-            columns[title] = lambda job, key=key: str(date_at(getattr(job, key), problem) or "")[:16]  # type: ignore[misc]
+        if not (brief and problem.start):
+            columns |= {timed("Start"): attrgetter("start"), timed("End"): attrgetter("end")}
+        form = "%a %d, %H:%M" if brief else "%Y-%m-%d %H:%M"
+        if problem.start:
+            columns["From"] = lambda job: format(date_at(job.start or 0, problem), form)
+            columns["Until"] = lambda job: format(date_at(job.end or 0, problem), form)
     if problem.trades:
         columns["Needs"] = lambda job: ", ".join(f"{n} {trade}" for trade, n in needs_of_job(problem, job).items() if n)
-    if problem.trades or resolved(problem).underway:
+    if (problem.trades and not brief) or resolved(problem).underway:
         columns["Progress"] = attrgetter("progress")
     return columns
 
 
-def _give_up_columns(plan: Plan) -> dict[str, Callable[[Job], Any]]:
+def _give_up_columns(plan: Plan, brief: bool) -> dict[str, Callable[[Job], Any]]:
     jobs = plan.overrun.give_up if plan.overrun else ()
     cells = {job.component: (n, job.latest_start, float(f"{100 * job.loss:.3g}")) for n, job in enumerate(jobs, 1)}
     titles = "Give up", titled("time", plan.problem, "Latest start"), "Loss if dropped (points)"
-    return {t: lambda job, at=at: cells.get(job.name, [None] * 3)[at] for at, t in enumerate(titles) if cells}  # type: ignore[misc]
+    return {
+        t: lambda job, at=at: cells.get(job.name, [None] * 3)[at] for at, t in enumerate(titles[: 3 - brief]) if cells
+    }  # type: ignore[misc]
 
 
 def work_order_rows(
-    plan: Plan, most: int | None = None, notes: bool = True, most_resources: int | None = None
+    plan: Plan, most: int | None = None, notes: bool = True, most_resources: int | None = None, brief: bool = False
 ) -> list[list[Any]]:
-    """The header, then a row for each job, with the notes of its component."""
-    problem, index, ours, late = plan.problem, resolved(plan.problem).index, _columns(plan), _give_up_columns(plan)
+    """The header, then a row for each job, with the notes of its component. `brief` is for reading, not for editing."""
+    problem, index, ours, late = (
+        plan.problem,
+        resolved(plan.problem).index,
+        _columns(plan, brief),
+        _give_up_columns(plan, brief),
+    )
     titles = list(dict.fromkeys(key for part in problem.components for key in part.notes)) if notes else []
     resources = sorted(sums_of(plan), key=lambda name: (name != "time", name != "cost"))[:most_resources]
     # Ours come first, and a planner's column of the same name is marked, so that reading back is not misled.
@@ -143,7 +153,7 @@ def _known_headers(cells: list[Any]) -> int:
 def _sheet_from_json(data: Any) -> Sheet:
     keys = ["component", "action", "crew", "start", "end", "progress", "remaining"]
     if isinstance(data, dict) and isinstance(data.get("actions"), list):
-        setups = data.get("setups") if isinstance(data.get("setups"), list) else []
+        setups = data["setups"] if isinstance(data.get("setups"), list) else []
         data = data["actions"] + [
             {"component": s.get("name"), "action": SETUP, **s} for s in setups if isinstance(s, dict)
         ]

@@ -111,4 +111,6 @@ def load_charts(plan: Plan) -> list[Drawing]:
         chart.marks.append(Line(steps(moments, there, across.end), RED, 1.2))
         chart.legend = {} if charts else {"at work": FILLS["replace"], "on hand": RED}
         charts.append(chart)
+    for chart in charts[:-1]:
+        chart.x = across._replace(title="")
     return charts

@@ -37,8 +37,8 @@ def page_bytes(plan: Plan, extras: Extras) -> bytes:
     sure = extras.sensitivity(plan)
     problem, why, diagram, lanes = plan.problem, explain(plan), Diagram(plan), lanes_of(plan)[:MOST_LANES]
     parts = {part.name: part for part in problem.components}
-    header, *jobs = work_order_rows(plan)
-    ours = len(work_order_rows(plan, 0, notes=False)[0])
+    header, *jobs = work_order_rows(plan, brief=True)
+    ours = len(work_order_rows(plan, 0, notes=False, brief=True)[0])
     worth = {"Worth": {name: points(own) for name, own in why.worth.items()}}
     worth |= {"Net worth": {name: plain(round(own, 2)) for name, own in why.net_worth.items()}} if why.net_worth else {}
     worth |= {"Sure": {name: f"{share:.0%}" for name, share in sure.shares.items()}} if sure else {}

@@ -74,7 +74,7 @@ def fit_text(fit: Fit) -> str:
 
 def plan_text(plan: Plan) -> str:
     """The jobs come first, so that the verdict is still on the screen after a long list."""
-    jobs = [table(work_order_rows(plan, MOST_JOBS, False, MOST_RESOURCES))] if len(rows_of(plan)) else []
+    jobs = [table(work_order_rows(plan, MOST_JOBS, False, MOST_RESOURCES, brief=True))] if len(rows_of(plan)) else []
     if len(rows_of(plan)) > MOST_JOBS:
         jobs.append(f"These are the first {MOST_JOBS:,} jobs. -o plan.xlsx or --json gives them all.")
     return "\n\n".join(

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import pytest
 
-from benchmarks.families import build
+from benchmarks.cases import build
 from selmaint import Component, Problem, evaluate, example, explain, export, load, plot, solve, tradeoff
 from tests.oracle import Case
 

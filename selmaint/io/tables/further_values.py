@@ -35,7 +35,9 @@ class Further:
         findings: Findings,
     ) -> None:
         self.numbers, self.findings = sheet.numbers, findings
-        self.values = {key: values.pop(key) for key in ("spread", "capacity", "start_reliability") if key in values}
+        self.values: Values = {
+            key: values.pop(key) for key in ("spread", "capacity", "start_reliability") if key in values
+        }
         self.needs: dict[str, list[Any]] = {}  # by action
         self.spreads: dict[str, list[Any]] = {}
         for column in columns:

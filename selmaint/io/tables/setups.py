@@ -38,7 +38,7 @@ def setups_in(sheet: Sheet, problem: Mapping[str, Any], mark: str | None, findin
     """`problem` has the arguments of Problem so far. A column may also be named for a trade or a limit."""
     trades, units = problem.get("trades", {}), problem["units"]
     limits = {folded(name): name for name in problem.get("limits", {})}
-    columns = {}
+    columns: dict[str, tuple[str, str, list[Any]]] = {}
     for header, cells in zip(sheet.header, sheet.columns):
         words, unit = split_header(header)
         trade = trade_named(words, trades)
