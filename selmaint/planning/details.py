@@ -64,7 +64,7 @@ def _give_up(plan: Plan, limit: float) -> tuple[GiveUp, ...]:
     lengths, sigma = work.lengths(job), np.sqrt(np.log1p(work.spread[job] ** 2))
     slow = lengths * np.exp(sigma * (NormalDist().inv_cdf(problem.confidence or 0.9) - sigma / 2))
     latest = limit - (work.generator.tails(job) - lengths + slow) / work.steps
-    parts = np.flatnonzero((lengths[: len(picks)] > 0) & ~vital).tolist()
+    parts = np.flatnonzero((lengths[: len(picks)] > 0) & ~vital)[::-1].tolist()
     parts = sorted((p for p in parts if not problem.components[p].require), key=lambda p: loss[p] / lengths[p])
     return tuple(GiveUp(problem.components[p].name, float(f"{max(latest[p], 0):.4g}"), float(loss[p])) for p in parts)
 
@@ -88,4 +88,6 @@ def _costs(plan: Plan) -> Costs:
 def _machines(plan: Plan) -> Frozen:
     system = system_of(plan.problem, Clock(), priced=True)
     hazards = leaf_hazards(plan.problem, system.hazards, picks_of(plan))
-    return Frozen({name: 1 - q for name, q in Losses(plan.problem, system, Clock()).blocks_failing(hazards).items()})
+    fails, nodes = Losses(plan.problem, system, Clock()).blocks_failing(hazards), resolved(plan.problem).graph.nodes
+    names = (name for name in plan.problem.failure_costs if name in plan.problem.blocks)
+    return Frozen({name: 1 - fails[name] if name in fails else math.exp(-hazards[nodes[name]]) for name in names})

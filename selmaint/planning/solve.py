@@ -102,7 +102,7 @@ def _required_work(problem: Problem, flat: Flat, clock: Clock) -> Incumbent:
         return best
     if problem.confidence:
         loose = problem.replace(confidence=None)
-        required = result_of(loose, _required_work(loose, flatten(loose, clock), clock), "auto", clock, trim=False)
+        required = result_of(loose, first_incumbent(loose, flatten(loose, clock), clock), "auto", clock, trim=False)
         raise ProblemError(
             f"the required actions alone end in time with a chance of {required.on_time or 0:.1%}, and the confidence "
             f"is {100 * problem.confidence:g}%"
