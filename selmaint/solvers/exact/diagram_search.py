@@ -5,6 +5,7 @@ work. So it runs the same way, and finds the same plan, on any number of threads
 """
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -15,14 +16,18 @@ from _selmaint.base.options import Options
 from _selmaint.diagrams.cuts import Cuts
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.search.diagram_bounds import Bounds
+from _selmaint.search.diagram_dominance import Layers, Ratios
 from _selmaint.search.diagram_expansion import Worker
 from selmaint.compiler.risk import UNDERFLOW, reliability_of
 from selmaint.compiler.tree import Tree
-from selmaint.model.arrays import Floats
+from selmaint.model.arrays import Floats, Ints
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.time_sharing import Turns, persist, spend
 
 WORKERS = 4
+# Slots in a cut, up to which nodes often dominate each other. Those of a vote are in one chain, so it may have more.
+WIDEST_CUT, WIDEST_VOTE = 16, 200
+FIRST_BEAM, BEAM_GROWTH = 200, 6
 FIRST_ROUND, ROUND = 3e5, 4e6  # work between exchanges of news: short at first, as most searches are
 FIRST_TABLES, FINEST_TABLES = 1e5, 1e9  # work to fill the tables of bounds
 # Beyond this risk, a chance of failing is too near 1 to tell plans apart.
@@ -35,6 +40,8 @@ def search_diagram(best: Incumbent, frontiers: Frontiers, tree: Tree, clock: Clo
     cuts = yield from persist(clock, partial(Cuts.of_root, tree.kernel, Options(start, use, loss, limit), clock))
     worst = np.maximum.reduceat(np.where(loss < np.inf, loss, 0), start[:-1]).sum()
     caps = (BLURRED, UNDERFLOW if frontiers.underflow or worst > UNDERFLOW else math.inf)
+    narrow = cuts.widest <= (WIDEST_VOTE if tree is not best.flat.tree else WIDEST_CUT)
+    layers = _Layers(lambda picks: best.offer(frontiers.plan(points[picks]))) if narrow else None
     with ThreadPoolExecutor(min(threads, WORKERS)) as pool:
         for survival, cap in enumerate(caps):
             search = _Search(best, cuts, bool(survival), cap, clock)
@@ -46,6 +53,8 @@ def search_diagram(best: Incumbent, frontiers: Frontiers, tree: Tree, clock: Clo
                         if worker.score < search.score():
                             best.offer(frontiers.plan(points[worker.picks]))
                     search.publish_bound()
+                    if layers and not survival and layers.is_due(search) and not best.settled:
+                        yield from layers.widen(search)
             finally:
                 best.count(
                     sum(worker.nodes for worker in search.workers), sum(worker.peak_nodes for worker in search.workers)
@@ -62,6 +71,39 @@ def _blends(limit: Floats) -> list[Floats]:
     even = 4096 / np.maximum(limit, 1)
     alone = list(np.eye(width)[:4])
     return [even, *(even * (1 + 2 * axis) for axis in alone), *alone]
+
+
+class _Layers:
+    """Passes that compare nodes by dominance, with ever more nodes a level. They get as much `work` as the search."""
+
+    def __init__(self, offer: Callable[[Ints], None]) -> None:
+        self.offer, self.beam, self.work = offer, FIRST_BEAM, 0.0
+        self.ratios: Ratios | None = None
+
+    def is_due(self, search: "_Search") -> bool:
+        return search.work >= self.work
+
+    def widen(self, search: "_Search") -> Turns[None]:
+        clock, best = search.clock, search.best
+
+        def one_pass() -> Layers:
+            self.ratios, before = self.ratios or Ratios(search.cuts, clock), clock.work
+            layers = Layers(search.bounds, self.ratios, best.flat.limit, clock)
+            layers.run(self.beam, search.score())
+            self.work += clock.work - before
+            return layers
+
+        try:
+            layers = yield from persist(clock, one_pass)
+        except Outgrown:
+            self.work = math.inf
+            return
+        self.beam = min(self.beam * BEAM_GROWTH, 1 << 28)
+        if layers.score < math.inf:
+            self.offer(layers.picks)
+        best.count(layers.expanded, layers.peak_nodes)
+        search.floor = max(search.floor, min(layers.bound, search.score()))
+        search.publish_bound()
 
 
 class _Search:
@@ -98,6 +140,7 @@ class _Search:
     def sharpen(self, effort: float) -> Turns[None]:
         """Finer tables are built only once the search has cost as much as they will."""
         bounds = yield from persist(self.clock, partial(self._tables, effort))
+        self.bounds = bounds
         if not self.workers:
             self.workers = [
                 Worker(bounds, self.best.flat.limit, 0.15 * self.clock.memory / WORKERS) for _ in range(WORKERS)

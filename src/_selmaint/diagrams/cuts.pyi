@@ -3,5 +3,6 @@ from _selmaint.base.options import Options
 from _selmaint.base.structure import Structure
 
 class Cuts:
+    widest: int
     @staticmethod
     def of_root(tree: Structure, children: Options, clock: Clock) -> Cuts: ...

@@ -25,6 +25,10 @@ cdef class Cuts:
             cuts.offer(spans.at(0), children.uses, &children.loss[0], children.width)
         return cuts
 
+    @property
+    def widest(self):
+        return max([slots(self, level) for level in range(self.levels + 1)])
+
     cdef int lay_out(self, Structure tree, int gate, Clock clock) except -1 nogil:
         cdef int top = tree.diagram_start[gate], rows = tree.diagram_start[gate + 1] - top
         cdef int level, i, side, row
