@@ -19,6 +19,7 @@ class Program:
     def __init__(self) -> None:
         self.cost, self.most, self.low, self.high = np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0)
         self.entries: list[Any] = []
+        self.start: Floats | None = None  # a known solution
 
     def variables(self, cost: Floats, most: Any) -> np.ndarray:
         self.cost, self.most = np.append(self.cost, cost), np.append(self.most, np.broadcast_to(most, len(cost)))
@@ -90,4 +91,6 @@ class Program:
         for option, value in {"output_flag": False, "mip_rel_gap": float(gap), "mip_abs_gap": 0.0}.items():
             highs.setOptionValue(option, value)
         highs.passModel(model)
+        if self.start is not None:
+            highs.setSolution(len(self.start), np.arange(len(self.start), dtype=np.intc), self.start)
         return highs

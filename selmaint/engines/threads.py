@@ -1,5 +1,6 @@
 """Runs an engine on a thread of its own, while this one keeps the clock and goes on with other work."""
 
+import sys
 import threading
 from collections.abc import Callable, Iterator
 
@@ -7,6 +8,7 @@ from _selmaint.base.clock import Clock
 
 LOOK_EVERY = 0.01  # seconds
 GRACE = 0.05  # seconds in which a stopped engine usually ends
+SWITCH = 5e-5  # seconds that an engine waits for the interpreter, which it calls often
 NAME = "selmaint engine"
 
 
@@ -19,6 +21,8 @@ def run_beside(
 ) -> None:
     """Until `run` ends or `look` returns True. Between looks, `beside` takes steps for as long as it has any."""
     thread = threading.Thread(target=run, name=NAME)
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(min(interval, SWITCH) if beside else interval)
     thread.start()
     try:
         while thread.is_alive():
@@ -31,6 +35,7 @@ def run_beside(
             clock.check()
         look()
     finally:
+        sys.setswitchinterval(interval)
         stop()
         thread.join(GRACE)
         stop()  # again, since an engine that has not yet begun does not hear it

@@ -13,6 +13,7 @@ from selmaint.model.arrays import Floats, Ints
 from .crew_packing import quick_packing
 
 MOST_ARCS = 20_000
+ARCS_PER_COUNT = 5  # beyond this many for each count of the other model, arc flow is the slower
 FEW_JOBS = 16
 
 
@@ -53,7 +54,7 @@ class Shifts:
                     if moment + length not in moments:
                         moments.add(moment + length)
                         todo.append(moment + length)
-                if len(tails) > min(MOST_ARCS, 30 * self.number * len(self.lengths)):
+                if len(tails) > min(MOST_ARCS, ARCS_PER_COUNT * self.number * len(self.lengths)):
                     return None
         self.kinds = np.array(kinds, int)
         return np.array(tails)

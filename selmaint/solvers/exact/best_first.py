@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
-from _selmaint.base.clock import Clock
+from _selmaint.base.clock import Clock, Outgrown
 from _selmaint.search.node_pool import OpenNodes
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.time_sharing import Turns
@@ -36,13 +37,14 @@ def best_first(
         nodes.release(node)
         best.count(1, len(nodes))
         best.raise_bound(min(best.risk, unsettled, nodes.bound))
-        clock.check(2e4)
+        with suppress(Outgrown):  # the end of a turn is the caller's to notice
+            clock.check(2e4)
         yield
 
 
 def exhaust(search: Turns[None], best: Incumbent, clock: Clock, work: float = math.inf) -> None:
     """Run a search until it ends, or has done this much work."""
     until = clock.work + work
-    for _ in search:
-        if best.settled or clock.work > until:
+    while not best.settled and clock.work <= until:
+        if next(search, True):
             return

@@ -1,24 +1,29 @@
 """Crews that cannot split a job. Pooling their hours gives a bound, and often the answer."""
 
-import heapq
-import itertools
 import math
+from contextlib import suppress
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from _selmaint.base.clock import Clock
-from selmaint.compiler.arrays import Crews, Flat
+from selmaint.compiler.arrays import Crews
 from selmaint.model.arrays import Floats, Ints
 from selmaint.scheduling.arc_flow import FEW_JOBS, Undecided, packing
+from selmaint.solvers.heuristics.crew_swaps import swap_between_crews
 from selmaint.solvers.heuristics.greedy import offer_packed, offer_quick_plan
 from selmaint.solvers.heuristics.local_search import linear_loss
 from selmaint.solvers.incumbent import Incumbent, Method
-from selmaint.solvers.time_sharing import time_slice
+from selmaint.solvers.time_sharing import Turns, time_slice
 
+from .best_first import best_first, exhaust
 from .stage_program import choose, solve_by_stages
 from .stages import Plans
 
+FIRST_SWAPS = 3e5  # work for each leaf, before HiGHS starts
+FEW_CUTS, CUT_TOLERANCE = 3, 1e-4  # the first counts the limits too
+Cut = tuple[Floats, float]  # a use for each row, and its limit
 STEP_SHARE = 0.5  # of the time left, for a step that may not end
 
 
@@ -31,14 +36,31 @@ def solve_with_crews(best: Incumbent, crews: Crews, relax: Method, clock: Clock)
     offer_packed(best, pooled.plan)
     if best.risk == math.inf:
         offer_quick_plan(best)
-    if best.flat.tree.leaves > FEW_JOBS and not solve_by_stages(best, clock):
-        with time_slice(clock, STEP_SHARE):
-            _linearise(best, pooled.plan, clock)
-    if not best.settled:
-        _branch(best, crews, pooled, relax, clock)
+    leaves, swaps = best.flat.tree.leaves, swap_between_crews(best, crews, clock)
+    branching = _branch(best, crews, pooled, relax, clock)
+    if leaves > FEW_JOBS:
+        exhaust(swaps, best, clock, FIRST_SWAPS * min(leaves, 300))
+        _bound_by_cuts(best, crews, pooled, relax, clock)
+        if not best.settled and not solve_by_stages(best, clock, swaps):
+            with time_slice(clock, STEP_SHARE):
+                _linearise(best, pooled.plan, clock, swaps)
+    exhaust(branching, best, clock)
 
 
-def _linearise(best: Incumbent, plan: Ints, clock: Clock) -> None:
+def _bound_by_cuts(best: Incumbent, crews: Crews, node: Incumbent, relax: Method, clock: Clock) -> None:
+    """Long jobs leave room that nothing fills. A cut or two says so, and the plans then come near to packing."""
+    lengths = best.flat.use[:, 0]
+    with time_slice(clock, STEP_SHARE / 4):
+        while not best.settled and len(node.flat.limit) < FEW_CUTS:
+            if not (cuts := _cut(lengths, crews.required + lengths[node.plan], crews)):
+                return
+            node = Incumbent(node.flat.with_column(*cuts[0]), best)
+            node.tolerance = CUT_TOLERANCE
+            relax(node, clock)
+            offer_packed(best, node.plan)
+
+
+def _linearise(best: Incumbent, plan: Ints, clock: Clock, beside: Turns[None]) -> None:
     """Good plans for any structure: HiGHS packs the jobs at what they are worth near a known plan."""
     flat, rows = best.flat, np.arange(len(best.flat.hazard), dtype=np.intc)
     for caution in (0.2, 0.4, 0.2, 0.1, 0.6, 0.3):
@@ -48,44 +70,38 @@ def _linearise(best: Incumbent, plan: Ints, clock: Clock) -> None:
         loss = linear_loss(gain, risk)
         # Gains do not add up, so a change must pay more than it seems to cost.
         loss = np.where(flat.possible, loss * np.where(loss > 0, 1 + caution, 1 - caution), np.inf)
-        choose(best, Plans(flat.owner, loss, rows, rows), 1, clock)
+        choose(best, Plans(flat.owner, loss, rows, rows), 1, clock, beside=beside)
         plan = best.plan
 
 
-def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, relax: Method, clock: Clock) -> None:
+def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, relax: Method, clock: Clock) -> Turns[None]:
     """Best first over pooled problems, each with further limits that rule out a plan that cannot be packed."""
-    tickets = itertools.count()
-    heap = [(pooled.bound, next(tickets), pooled.flat)]
-    unsettled, lengths = math.inf, best.flat.use[:, 0]
-    while heap and not best.settled:
-        bound, _, flat = heapq.heappop(heap)
+    lengths = best.flat.use[:, 0]
+
+    def expand(cuts: list[Cut], bound: float) -> tuple[float, list[Cut]]:
         node = pooled
-        if flat is not pooled.flat or not pooled.proven:
-            node = Incumbent(flat)
-            node.bound, node.cutoff = bound, best.risk
+        if cuts or not pooled.proven:
+            node = best.beside(reduce(lambda flat, cut: flat.with_column(*cut), cuts, pooled.flat))
+            node.bound = bound
             relax(node, clock)
-        best.count(1, len(heap), node.outgrown)
+        best.count(0, outgrown=node.outgrown or best.nodes * lengths.nbytes > clock.memory)
         offer_packed(best, node.plan)
-        try:
-            if node.risk < best.risk:
-                jobs = crews.required + lengths[node.plan]
-                children = _cut(flat, lengths, jobs, crews)
-                if not children and (crew := packing(jobs, crews, clock)) is not None:
-                    best.offer(node.plan, crew)
-                else:
-                    for child in children or _split(flat, lengths, jobs, crews, clock):
-                        heapq.heappush(heap, (node.bound, next(tickets), child))
-        except Undecided:
-            unsettled = min(unsettled, node.bound)
-        if node.risk >= best.risk:
-            unsettled = min(unsettled, node.bound)
-        best.raise_bound(min(best.risk, unsettled, heap[0][0] if heap else math.inf))
-        if (len(heap) + 1) * flat.use.nbytes > clock.memory:
-            return best.count(0, outgrown=True)
+        if node.risk >= best.risk or best.nodes * lengths.nbytes > clock.memory:
+            return node.bound, []
+        jobs = crews.required + lengths[node.plan]
+        with suppress(Undecided):
+            if not (further := _cut(lengths, jobs, crews)) and (crew := packing(jobs, crews, clock)) is not None:
+                best.offer(node.plan, crew)
+            else:
+                further = further or _split(lengths, jobs, crews, clock)
+                return node.bound if further else math.inf, further
+        return node.bound, []
+
+    return best_first(best, expand, clock)
 
 
-def _cut(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews) -> list[Flat]:
-    """The problem with a limit that every schedule keeps and these jobs break, if one is found.
+def _cut(lengths: Floats, jobs: Floats, crews: Crews) -> list[Cut]:
+    """A limit that every schedule keeps and these jobs break, if one is found.
 
     Each gives a job a size such that one crew's jobs cannot exceed `room` (Fekete and Schepers, 2001).
     """
@@ -98,11 +114,11 @@ def _cut(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews) -> list[Flat]:
     for size, room in rules if span < 1e12 else ():
         if (load := size(jobs).sum() / (room * crews.number)) > worst:
             worst = load
-            found = [flat.with_column(size(lengths), room * crews.number - size(crews.required).sum())]
+            found = [(size(lengths), room * crews.number - size(crews.required).sum())]
     return found
 
 
-def _split(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews, clock: Clock) -> list[Flat]:
+def _split(lengths: Floats, jobs: Floats, crews: Crews, clock: Clock) -> list[Cut]:
     """Any schedule has fewer jobs of at least some length than a set of jobs that cannot be packed."""
     jobs = np.sort(jobs[jobs > 0])
     for job in range(len(jobs)):
@@ -116,5 +132,5 @@ def _split(flat: Flat, lengths: Floats, jobs: Floats, crews: Crews, clock: Clock
         most = np.count_nonzero(jobs >= length) - np.count_nonzero(crews.required >= length)
         counted = (lengths >= length).astype(float)
         if most > 0:
-            children.append(flat.with_column(counted, int(most) - 1))
+            children.append((counted, float(most) - 1))
     return children

@@ -6,14 +6,12 @@ knapsack bounds a whole box of intervals. The box is then cut at the plan which 
 where the new chords are exact.
 """
 
-import heapq
 import math
 from functools import partial
-from itertools import count
 
 import numpy as np
 
-from _selmaint.base.clock import Clock, Outgrown
+from _selmaint.base.clock import Clock
 from _selmaint.base.options import Options
 from _selmaint.frontiers.block_frontiers import Frontiers
 from _selmaint.frontiers.knapsack import Knapsack
@@ -24,6 +22,7 @@ from selmaint.model.expression import SERIES, VOTE
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.time_sharing import Turns, persist, spend
 
+from .best_first import best_first
 from .scenario_table import Stages, stages_of
 
 FEWEST_CHILDREN = 16  # of a diagram; the search over a smaller one ends sooner
@@ -59,6 +58,7 @@ def search_scenarios(best: Incumbent, gate: int, clock: Clock) -> Turns[None]:
 
 
 Box = list[tuple[float, float]]  # an interval of hazard for each scenario
+Cut = tuple[int, tuple[float, float]]  # a scenario, and its interval from there on
 
 
 class _Boxes:
@@ -79,32 +79,31 @@ class _Boxes:
         if (base := min(self.least)) == math.inf:
             self.best.raise_bound(math.inf)
             return
-        self.base, order, stuck = base, count(), 0.0
-        whole = [(low, math.inf) for low in self.least]
-        boxes = [(-sum(math.exp(base - low) for low in self.least), next(order), whole)]
-        while boxes and -boxes[0][0] > self._to_beat():
-            self._publish(max(-boxes[0][0], stuck))
-            before, _, box = heapq.heappop(boxes)
-            ceiling, halves = yield from persist(self.clock, partial(self._bound, box))
-            if (ceiling := min(ceiling, -before)) > self._to_beat():
-                stuck = stuck if halves else max(stuck, ceiling)
-                for half in halves:
-                    heapq.heappush(boxes, (-ceiling, next(order), half))
-            self.best.count(1, len(boxes))
-            if len(boxes) * (400 + 8 * len(box)) > 0.2 * self.clock.memory:
-                raise Outgrown
-            yield from spend(self.clock, 4e4 + self.table.size)
-        self._publish(max(stuck, self._to_beat()))
+        self.base = base
+        for _ in best_first(self.best, self._expand, self.clock):
+            yield from spend(self.clock, 2e4 + self.table.size)
+
+    def _expand(self, cuts: list[Cut], _: float) -> tuple[float, list[Cut]]:
+        box = [(low, math.inf) for low in self.least]
+        for scenario, interval in cuts:
+            box[scenario] = interval
+        allowance, self.clock.allowance = self.clock.allowance, math.inf  # a node cannot pause
+        try:
+            ceiling, halves = self._bound(box)
+        finally:
+            self.clock.allowance = allowance
+        if ceiling <= self._to_beat():
+            return min(self._risk(self._to_beat()), UNDERFLOW), []
+        return min(self._risk(ceiling), UNDERFLOW), halves
 
     def _to_beat(self) -> float:
         return math.exp(min(self.base - hazard_of_risk(self.best.risk) * (1 - 2e-10), 700))
 
-    def _publish(self, ceiling: float) -> None:
+    def _risk(self, ceiling: float) -> float:
         # The margin covers rounding, which matters for a system that all but never fails.
-        hazard = self.base - math.log(ceiling) - 1e-15 if ceiling else math.inf
-        self.best.raise_bound(min(risk_of_hazard(hazard), self.best.risk, UNDERFLOW))
+        return risk_of_hazard(self.base - math.log(ceiling) - 1e-15 if ceiling else math.inf)
 
-    def _bound(self, box: Box) -> tuple[float, list[Box]]:
+    def _bound(self, box: Box) -> tuple[float, list[Cut]]:
         """The most that a plan in the box can give, and the box cut where its chord errs most."""
         chords = []  # (value at hazard 0, slope)
         for (low, high), most in zip(box, self.most):
@@ -123,7 +122,7 @@ class _Boxes:
         (low, high), cut = box[worst], hazards[worst]
         if high == math.inf:
             cut = min(low + max(low - self.least[worst], 0.5), self.most[worst])
-        halves = [[*box[:worst], half, *box[worst + 1 :]] for half in ((low, cut), (cut, high))]
+        halves = [(worst, (low, cut)), (worst, (cut, high))]
         return level - bound, halves if low < cut < high else []
 
     def _knapsack(self, slopes: list[float], enough: float) -> tuple[float, list[float]]:

@@ -1,0 +1,170 @@
+"""Stages under many limits. At good prices few plans are in doubt, so HiGHS gets only those, and then more."""
+
+import math
+import threading
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+
+import numpy as np
+
+from _selmaint.base.clock import Clock, Outgrown, Stopped
+from _selmaint.base.options import Options
+from _selmaint.frontiers.knapsack import Knapsack
+from selmaint.compiler.risk import loss_of_risk
+from selmaint.engines.highs import Program
+from selmaint.model.arrays import Floats, Ints, ranges
+from selmaint.model.expression import PARALLEL
+from selmaint.solvers.incumbent import Incumbent
+from selmaint.solvers.time_sharing import Turns, time_slice
+
+from .frontier_merge import bound_from
+from .stage_program import loss_scale
+from .stages import Stages, stages_of
+
+MOST_LIMITS = 40  # with more, finding prices is itself slow
+FIRST_CORE, GROWTH, CORE_SHARE = 40, 2.5, 0.4  # plans in doubt; and the share of the time left for a core
+FIRST_BEAMS = 64, 512
+SWAP_BEAM, WIDEST = 1000, 1e8  # the second is the beam times the plans
+
+
+def solve_by_cores(best: Incumbent, clock: Clock) -> bool:
+    """Returns False if the structure is not a series (or parallel) of blocks small enough for this."""
+    flat = best.flat
+    if flat.tree.root_kind > PARALLEL or flat.tree.root_width < 2 or len(flat.limit) > MOST_LIMITS:
+        return False
+    if not (stages := stages_of(flat, clock)):
+        return False
+    _Cores(best, stages, clock).run()
+    return True
+
+
+class _Cores:
+    """A plan's loss is at least the `floor`, plus the `reduced` costs of its stages' plans."""
+
+    def __init__(self, best: Incumbent, stages: Stages, clock: Clock) -> None:
+        self.best, self.stages, self.clock, self.loss = best, stages, clock, stages.plans.loss
+        self.limit, self.group, self.kind = best.flat.limit, stages.plans.group, best.flat.tree.root_kind
+        self.picks: Ints | None = None
+        self.value = math.inf
+        self.news: list[tuple[Ints, float]] = []
+
+    def _offer(self, picks: Ints) -> None:
+        if (value := self.loss[picks].sum()) < self.value and (self.stages.use[picks].sum(axis=0) <= self.limit).all():
+            self.picks, self.value = picks.copy(), value
+            self.best.offer(self.stages.plan(picks))
+
+    def _bound(self, loss: float) -> None:
+        self.best.raise_bound(min(self.best.risk, bound_from(self.stages.frontiers, loss, self.kind)))
+
+    def run(self) -> None:
+        best, stages, clock = self.best, self.stages, self.clock
+        knapsack = Knapsack(Options(stages.start, stages.use, self.loss, self.limit), clock)
+        knapsack.start()
+        for beam in FIRST_BEAMS:
+            if not knapsack.proven and beam * len(self.loss) < 3e6:
+                knapsack.search(beam)
+        if knapsack.value < math.inf:
+            self._offer(knapsack.picks)
+        self._bound(knapsack.value if knapsack.proven else knapsack.bound)
+        if best.settled or knapsack.proven:
+            return
+        priced = self.loss + stages.use @ knapsack.prices
+        lowest = np.minimum.reduceat(priced, stages.start[:-1])
+        self.floor, self.reduced = lowest.sum() - knapsack.prices @ self.limit, priced - lowest[self.group]
+        ranked = np.sort(self.reduced[self.reduced < math.inf])[len(lowest) :]
+        ended = threading.Event()
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                widening = pool.submit(self._widen, Clock(memory=clock.memory / 2, poll=ended.is_set))
+                self._grow(ranked, self._beside(widening))
+            finally:
+                ended.set()
+                self._take_news()
+
+    def _widen(self, clock: Clock) -> None:
+        """On the other core: the priced search itself, which is strong where the plans are few."""
+        knapsack = Knapsack(Options(self.stages.start, self.stages.use, self.loss, self.limit), clock)
+        with suppress(Stopped, Outgrown):
+            knapsack.start()
+            beam = 4 * FIRST_BEAMS[-1]
+            while not knapsack.proven and beam * len(self.loss) < WIDEST:
+                knapsack.search(beam)
+                self.news.append((knapsack.picks.copy(), knapsack.value if knapsack.proven else knapsack.bound))
+                beam *= 4
+
+    def _take_news(self) -> None:
+        while self.news:
+            picks, bound = self.news.pop(0)
+            self._offer(picks)
+            self._bound(bound)
+
+    def _beside(self, widening: Future[None]) -> Turns[None]:
+        random = np.random.default_rng(0)
+        while True:
+            self._take_news()
+            if self.picks is not None and widening.done():
+                with suppress(Stopped):  # the wait for HiGHS sees that too
+                    self._swap(self.picks, random)
+            else:
+                time.sleep(0.002)
+            yield
+
+    def _grow(self, ranked: Floats, swaps: Turns[None]) -> None:
+        best, clock, size = self.best, self.clock, FIRST_CORE + len(self.limit)
+        while not best.settled:
+            gap = min(loss_of_risk(best.risk, self.kind), self.value) - self.floor
+            if size * GROWTH >= np.searchsorted(ranked, gap):
+                return self._solve(gap * (1 + 1e-9) + 1e-12 * abs(self.floor), swaps)
+            with time_slice(clock, CORE_SHARE):
+                self._solve(ranked[size], swaps)
+            size = int(size * GROWTH)
+
+    def _solve(self, reach: float, beside: Turns[None]) -> None:
+        """Among the plans whose reduced cost is within `reach`, and those of the best so far."""
+        inside = (self.reduced <= reach) & (self.reduced < math.inf)
+        inside[[] if self.picks is None else self.picks] = True
+        plans = np.flatnonzero(inside)
+        alone = np.bincount(self.group[plans])[self.group[plans]] == 1
+        fixed, free = plans[alone], plans[~alone]
+        if not len(free):
+            self._offer(fixed.astype(np.intc))
+            return self._bound(min(self.value, self.floor + reach))
+        stages, place = np.unique(self.group[free], return_inverse=True)
+        least = np.minimum.reduceat(self.loss[free], np.searchsorted(place, np.arange(len(stages))))
+        base, scale = self.loss[fixed].sum() + least.sum(), 1e5 / max(loss_scale(self.best), 1e-250)
+        program, units = Program(), np.minimum(1, 1e6 / np.maximum(self.limit, 1))
+        picks = program.variables(np.minimum((self.loss[free] - least[place]) * scale, 1e12), 1)
+        program.put(program.rows(len(stages), 1, 1)[place], picks, 1)
+        limits = program.rows(len(self.limit), high=(self.limit - self.stages.use[fixed].sum(axis=0)) * units)
+        entries, columns = self.stages.use[free].nonzero()
+        program.put(limits[columns], picks[entries], self.stages.use[free[entries], columns] * units[columns])
+        program.start = None if self.picks is None else np.isin(free, self.picks).astype(float)
+
+        def report(solution: Floats | None, bound: float) -> bool:
+            if solution is not None:
+                self._offer(np.sort(np.append(fixed, free[solution > 0])).astype(np.intc))
+            self._bound(min(base + bound / scale, self.floor + reach))
+            return self.best.settled
+
+        program.solve(self.clock, report, beside=beside)
+
+    def _swap(self, picks: Ints, random: np.random.Generator) -> None:
+        """A few stages in doubt are chosen anew, within what the others leave."""
+        start, use, taken = self.stages.start, self.stages.use, np.zeros(len(self.loss), bool)
+        taken[picks] = True
+        doubt = np.minimum.reduceat(np.where(taken, math.inf, self.reduced), start[:-1]) - self.reduced[picks]
+        doubt = (np.maximum(doubt, 0) + (self.value - self.floor) / 30) * random.exponential(size=len(doubt))
+        stages = np.sort(np.argsort(doubt)[: random.integers(8, 40)])
+        rows = ranges(start[stages], start[stages + 1])
+        rows = rows[taken[rows] | (self.reduced[rows] < self.value - self.floor)]
+        own = np.append(np.searchsorted(rows, start[stages]), len(rows)).astype(np.intc)
+        room = self.limit - use[picks].sum(axis=0) + use[picks[stages]].sum(axis=0)
+        knapsack = Knapsack(Options(own, use[rows], self.loss[rows], room), self.clock)
+        knapsack.start()
+        if not knapsack.proven:
+            knapsack.search(SWAP_BEAM)
+        if knapsack.value < math.inf:
+            picks = picks.copy()
+            picks[stages] = rows[knapsack.picks]
+            self._offer(picks)
