@@ -1,5 +1,3 @@
-import sys
+from selmaint.cli import run
 
-from selmaint.cli import main
-
-sys.exit(main())
+run()

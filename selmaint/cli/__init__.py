@@ -1,12 +1,14 @@
 """The `selmaint` command."""
 
 import io
+import os
 import sys
 from collections.abc import Sequence
 
 import click
 
 from selmaint import __version__
+from selmaint.engines.threads import engines_linger
 from selmaint.model.checks import ProblemError
 
 from .console import tell
@@ -27,6 +29,16 @@ def selmaint() -> None:
     FILE is a problem file (JSON, TOML), a component table (CSV, TSV, xlsx, xls, ods), a fault tree (XML), or
     the name of an example. Try: selmaint solve paper-28s
     """
+
+
+def run() -> None:
+    """The program. It does not wait for an engine that was told to stop and has yet to hear it."""
+    code = main()
+    if engines_linger():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

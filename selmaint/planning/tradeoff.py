@@ -29,8 +29,9 @@ from .solve import first_incumbent, salvage
 MOST_CHOICES = 2_000_000
 # Where one pass cannot be had: the solves spent on a small system, and on any other.
 SMALL, SOLVES_IF_SMALL, SOLVES = 30, 300, 17
+MOST_SOLVES = 1000  # where there is a timeout to use
 # One pass gets this share of the time, and this much work: more under one limit, where it is sure to end.
-PASS_SHARE, PLAIN_PASS, OTHER_PASS = 0.6, 3e10, 2e9
+PASS_SHARE, PLAIN_PASS, OTHER_PASS = 0.4, 3e10, 2e9
 
 Steps = list[tuple[float, Incumbent]]
 
@@ -117,7 +118,10 @@ def _by_solves(
     problem: Problem, flat: Flat, column: int, low: float, points: int | None, clock: Clock
 ) -> tuple[Steps, bool]:
     """For crews, and frontiers out of reach: solve at both ends, then always in the widest stretch not yet known."""
-    budget = points or (SOLVES_IF_SMALL if flat.tree.leaves <= SMALL else SOLVES)
+    usual = SOLVES_IF_SMALL if flat.tree.leaves <= SMALL else SOLVES
+    budget = points or (
+        usual if clock.deadline == math.inf else max(usual, min(MOST_CHOICES // flat.tree.leaves, MOST_SOLVES))
+    )
     crews = flat.crews if column == 0 else None
     low = max(low, math.ceil(flat.resources[column].committed / (crews.number if crews else 1)))
     known: dict[float, tuple[float, Incumbent | None]] = {}  # by limit: what the best plan there uses, and that plan
@@ -148,9 +152,10 @@ def _by_solves(
 
 def _unknown_stretches(known: dict[float, tuple[float, Incumbent | None]]) -> Iterator[tuple[float, float]]:
     """(width, middle) of each range of limits in which a step may hide."""
+    plans = len({used for used, _ in known.values()})
     for lower, upper in pairwise(sorted(known)):
         (_, worse), (used, better) = known[lower], known[upper]
         if better and used > lower + 1 and (not worse or better.risk < worse.risk - 1e-12):
             # On a fine grid, halving would take dozens of solves to rule out one step; this takes one.
-            middle = (lower + used) // 2 if len(known) < SOLVES else used - 1
+            middle = (lower + used) // 2 if len(known) < SOLVES + 1.3 * plans else used - 1
             yield used - lower, middle

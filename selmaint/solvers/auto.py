@@ -8,9 +8,12 @@ Expected cost                            expected_cost       Money adds up, and 
 Set-ups                                  setup_search        Priced, they are a shortest path; else branch on them
 Crews                                    crew_search         Pooled hours give a bound, and often a plan that packs
 More than FEW_LIMITS limits that bind    lazy_limits         Most touch few parts, and frontiers grow with each limit
+ ... and stages in series                priced_core         At good prices few plans are in doubt; HiGHS settles those
 Independent blocks                       frontier_merge      A block matters only through its undominated plans
  ... under several limits, or a fine one thresholds          A blend of the limits rules out most of each frontier
 A diagram at the root                    diagram_search      Its frontier is too large, but its best plan is not
+ ... whose cuts are narrow               diagram_search      Level by level, few nodes are undominated
+A vote among a few kinds of like parts   like_parts          Counts are far fewer than permutations
 A vote or diagram whose frontier stalls  diagram_search      The same, once it is lifted into the root
 A few supplies shared by many stages     scenarios           Given their states, the rest is a series
 Whatever is not proven at once           local_search        A good plan prunes the others, and is the answer at worst
@@ -30,7 +33,7 @@ from selmaint.compiler.money import Money
 from selmaint.compiler.risk import gap_between
 from selmaint.compiler.tree import DIAGRAM, Tree
 from selmaint.model.checks import ProblemError
-from selmaint.model.expression import PARALLEL
+from selmaint.model.expression import PARALLEL, VOTE
 
 from .exact.best_first import exhaust
 from .exact.crew_search import solve_with_crews
@@ -38,6 +41,7 @@ from .exact.diagram_search import search_diagram
 from .exact.expected_cost import branch_on_parts, solve_stages_by_cost, solve_whole_frontier
 from .exact.frontier_merge import merge
 from .exact.lazy_limits import add_limits_lazily, solve_with_limits
+from .exact.like_parts import count_like_parts
 from .exact.scenarios import search_scenarios, widest_diagram
 from .exact.setup_search import branch_on_setups, solve_stages_with_setups
 from .exact.thresholds import hopeful_bound, thresholds
@@ -131,6 +135,9 @@ def portfolio(best: Incumbent, clock: Clock, threads: int) -> None:
         if best.settled:
             return
         best.bound_by_ideal()
+        if flat.tree.root_kind == VOTE and frontiers.gate == len(flat.tree.kind) - 1:
+            clock.allowance = math.inf
+            count_like_parts(best, Frontiers(flat.tree.kernel, flat.options, clock), clock)
         shares = _others(best, frontiers, clock, threads)
         if going:
             shares[first] = STALLED_SHARE if shares and not _stuck_on_diagram(flat.tree, frontiers) else 1

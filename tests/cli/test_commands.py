@@ -9,7 +9,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from benchmarks.families import build
+from benchmarks.cases import build
 from selmaint.examples import TABLE
 
 WATERWORKS = (TABLE, "--mission", 90, "--break", 6, "--crews", 3)

@@ -4,7 +4,7 @@ import pickle
 import numpy as np
 import pytest
 
-from benchmarks.families import build
+from benchmarks.cases import build
 from selmaint import Component, Problem, ProblemError, Weibull, example, load, solve
 from selmaint.io.problem_file import component_from
 

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from _selmaint.base.clock import Clock
-from benchmarks.families import build
+from benchmarks.cases import build
 from selmaint import Component, Problem, ProblemError, Weibull, evaluate, load, solve, tradeoff
 from selmaint.compiler.flatten import flatten
 from selmaint.compiler.risk import reliability_of

@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from benchmarks.families import build
+from benchmarks.cases import build
 from selmaint import load, solve
 
 CAPPED = """
 import resource, selmaint
-from benchmarks.families import build
+from benchmarks.cases import build
 problem = selmaint.load(build("{case}"))
 held = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (held + {room}, -1))

@@ -12,7 +12,7 @@ def tabu(best: Incumbent, clock: Clock, iterations: int = 1000, tenure: int = 7)
     """A move adds, removes or swaps one action, and bars the actions it touched for `tenure` iterations."""
     flat = best.flat
     plan = construction(best, clock)
-    moves, effort, owner, idle = flat.moves, flat.moves.effort, flat.owner.tolist(), flat.idle().tolist()
+    moves, effort, owner, idle = flat.reliability, flat.moves.effort, flat.owner.tolist(), flat.idle().tolist()
     free_from = np.zeros(len(owner), int)
     for iteration in range(iterations):
         clock.check(effort)

@@ -1,0 +1,78 @@
+import math
+
+import pytest
+
+from _selmaint.base.clock import Clock
+from _selmaint.frontiers.block_frontiers import Frontiers
+from benchmarks.cases import build
+from selmaint import load, solve
+from selmaint.compiler.flatten import flatten
+from selmaint.compiler.tree import DIAGRAM
+from selmaint.planning.results import result_of
+from selmaint.planning.solve import first_incumbent
+from selmaint.solvers.exact import diagram_search
+from selmaint.solvers.exact.best_first import exhaust
+from selmaint.solvers.exact.like_parts import count_like_parts
+from selmaint.solvers.exact.priced_core import solve_by_cores
+from selmaint.solvers.heuristics.crew_swaps import swap_between_crews
+from selmaint.solvers.heuristics.greedy import offer_quick_plan
+from selmaint.solvers.incumbent import Incumbent
+from tests.cases import SEEDS, cases
+from tests.oracle import close
+
+
+def start(problem):
+    clock = Clock(memory=1e9)
+    flat = flatten(problem, clock)
+    return Incumbent(flat), Frontiers(flat.tree.kernel, flat.options, clock), clock
+
+
+@pytest.mark.parametrize("kind", ["shared", "network"])
+def test_dominance_alone_against_brute_force(monkeypatch, kind):
+    monkeypatch.setattr(diagram_search, "FIRST_ROUND", 0)  # the workers then never get any work
+    monkeypatch.setattr(diagram_search, "FIRST_BEAM", 1)
+    monkeypatch.setattr(diagram_search._Layers, "is_due", lambda *_: True)
+    for case, problem, limits in cases(kind, most=8):
+        best, frontiers, clock = start(problem)
+        if best.flat.tree.root_kind == DIAGRAM and 0 < case.best(limits) < 0.99:
+            exhaust(diagram_search.search_diagram(best, frontiers, best.flat.tree, clock, 1), best, clock)
+            assert best.proven and case.check(result_of(problem, best, "auto", clock), limits)[1] == close(
+                case.best(limits)
+            )
+
+
+@pytest.mark.parametrize("family", ["ring", "ladder"])
+def test_dominance_agrees_with_the_plain_search(monkeypatch, family):
+    problems = [load(build(f"{family}-41-{seed}")) for seed in SEEDS[:4]]
+    found = [solve(problem) for problem in problems]
+    monkeypatch.setattr(diagram_search, "WIDEST_CUT", 0)
+    for problem, result in zip(problems, found):
+        assert result.status == "optimal" and result.unreliability == close(solve(problem).unreliability)
+
+
+def test_counting_like_parts_agrees_with_enumeration():
+    for seed in SEEDS[:3]:
+        problem = load(build(f"bank-12-{seed}"))
+        best, frontiers, clock = start(problem)
+        count_like_parts(best, frontiers, clock)
+        assert best.proven
+        assert math.exp(best.flat.moves.logs(best.plan)[1]) == close(solve(problem, "dfbb").unreliability)
+
+
+def test_cores_against_brute_force(monkeypatch):
+    monkeypatch.setattr("selmaint.solvers.exact.priced_core.FIRST_BEAMS", (1,))
+    monkeypatch.setattr("selmaint.solvers.exact.priced_core.WIDEST", 0)
+    monkeypatch.setattr("selmaint.solvers.exact.priced_core.FIRST_CORE", -3)
+    for case, problem, limits in cases("tree", resources=4, most=8):
+        best, _, clock = start(problem)
+        if solve_by_cores(best, clock):
+            assert case.check(result_of(problem, best, "auto", clock), limits)[1] == close(case.best(limits))
+
+
+def test_swaps_between_crews_keep_every_rule():
+    for case, problem, limits in cases("tree", crews=2):
+        clock = Clock()
+        best = first_incumbent(problem, flatten(problem, clock), clock)
+        offer_quick_plan(best)
+        exhaust(swap_between_crews(best, best.flat.crews, clock), best, clock, 5e6)
+        assert case.check(result_of(problem, best, "auto", clock), limits)[1] >= case.best(limits) * (1 - 1e-9)
