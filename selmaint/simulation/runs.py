@@ -123,9 +123,9 @@ class _Runner:
         offers, setting, loss = self.offers, self.setting, np.zeros(len(self.offers.offers))
         use, limit = offers.in_steps(setting)
         first = np.full(len(offers.fix), -1, np.intc)
-        crews, shift = (setting.crews or 0) * ("time" in setting.limits), limit[0] if len(limit) else 0
-        if crews and policy == Policy.OPTIMAL:  # pool their hours, and ask only if that plan cannot be shared out
-            use[use[:, 0] > shift, 0], limit[0] = crews * shift + 1, crews * shift
+        crews = (
+            (setting.crews or 0) * ("time" in setting.limits) if policy != Policy.OPTIMAL or setting.crews != 1 else 0
+        )
         if policy != Policy.ASK and len(decided := resolved(setting).choices.decided):
             flatten(setting, Clock())  # refuses requirements that do not fit
             first[resolved(setting).choices.owner[decided]] = offers.open_to(self.system.working)[decided]
@@ -145,7 +145,6 @@ class _Runner:
             first=first,
             mission=setting.mission or 0,
             crews=crews,
-            shift=shift,
             policy=policy,
             ask=lambda is_first, luck: self._ask(is_first, luck, np.asarray(self.ageing.working)),
         )

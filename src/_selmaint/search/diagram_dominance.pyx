@@ -37,6 +37,8 @@ cdef class Ratios:
     def __init__(self, Cuts cuts not None, Clock clock not None):
         cdef Buffer[double] above, below, mass, if_works, if_fails  # the first two bound each slot's over each other's
         cdef int level, s, t, count, wider = 2
+        cdef const double* works_row
+        cdef const double* fails_row
         cdef const int* low
         cdef const int* high
         self.least.resize(cuts.first[cuts.levels + 1])
@@ -63,10 +65,9 @@ cdef class Ratios:
                 claim(clock, 16.0 * count * count)
                 above.resize(<size_t>count * count)
                 for s in range(count):
+                    works_row, fails_row = below.at(<size_t>high[s] * wider), below.at(<size_t>low[s] * wider)
                     for t in range(count):
-                        above[<size_t>s * count + t] = ratio(
-                            cuts, level, below.at(<size_t>high[s] * wider), below.at(<size_t>low[s] * wider), high[t], low[t]
-                        )
+                        above[<size_t>s * count + t] = ratio(cuts, level, works_row, fails_row, high[t], low[t])
                     above[<size_t>s * count + s] = s > 0
                     tick(clock, 25.0 * count)
                 t = self.usual[level]

@@ -32,7 +32,6 @@ class Breaks:
         first: Ints,
         mission: float,
         crews: int,
-        shift: float,
         policy: Policy,
         ask: Callable[[bool, float], tuple[Ints, float, float]],
     ) -> None: ...

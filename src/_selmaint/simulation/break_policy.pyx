@@ -20,7 +20,7 @@ cdef class Breaks:
     `loss` is the array inside `options`, and is filled anew at each break. `fix` is the row that
     gets each part going again, and `renewal` the one that replaces it while it works, or -1.
     `first` has what is already decided for the first break, or -1. With `crews`, time is column 0,
-    and each crew has a `shift` of it. `touched` has a bit for each failure mode that a row touches.
+    and its limit is that of one crew. `touched` has a bit for each failure mode that a row touches.
     `ask(is_first, luck)` returns (each part's row, the time they take, the cost of their set-ups).
     """
 
@@ -40,7 +40,6 @@ cdef class Breaks:
         first,
         double mission,
         int crews,
-        double shift,
         int policy,
         ask,
     ):
@@ -49,7 +48,8 @@ cdef class Breaks:
         self.loss, self.effects, self.failed_start = loss, effects, failed_start
         self.fix, self.renewal, self.first = fix, renewal, first
         self.mission, self.crews, self.policy, self.ask = mission, min(crews, options.groups), policy, ask
-        self.touched, self.shift = touched, shift
+        self.touched = touched
+        self.shifts = Shifts(tree, options, self.crews, clock) if policy == OPTIMAL and crews else None
         self.plan.resize(options.groups)
         self.crew.fill(options.groups, 0)
         self.left.resize(options.width)
@@ -71,9 +71,10 @@ cdef class Breaks:
         elif decided and not self.crews and not ask:
             for part in range(parts):
                 self.plan[part] = self.first[part]
-        elif not ask and not decided:
+        elif not ask and not self.crews:
             self.frontiers.best_plan(self.plan.at(0))
-            ask = self.crews and not self.shared_out()
+        elif not ask and not is_first:
+            ask = not self.shifts.fill(self.plan.at(0), self.crew.at(0))
         else:
             ask = True
         if ask:
@@ -93,31 +94,6 @@ cdef class Breaks:
             for part in range(self.busy.size()):
                 self.span = max(self.span, self.busy[part])
         return 0
-
-    cdef bint shared_out(self) except -1 nogil:
-        """Whether the plan's jobs fit the crews, the longest first: each to the idlest crew, or else to the fullest."""
-        cdef int part, i, crew, other, fullest
-        cdef double length
-        self.queue.clear()
-        for part in range(self.options.groups):
-            if self.options.use[self.plan[part], 0]:
-                self.queue.push(keyed(-self.options.use[self.plan[part], 0], 0, part))
-        if self.queue.size():
-            sort_keys(self.queue.at(0), <int>self.queue.size(), self.clock)
-        for fullest in range(2):
-            self.busy.fill(self.crews, 0)
-            for i in range(self.queue.size()):
-                length, crew = -self.queue[i].key, -1
-                for other in range(self.crews):
-                    if self.busy[other] + length <= self.shift:
-                        if crew < 0 or (self.busy[other] > self.busy[crew]) == fullest:
-                            crew = other
-                if crew < 0:
-                    break
-                self.busy[crew], self.crew[self.queue[i].index] = self.busy[crew] + length, crew
-            else:
-                return True
-        return False
 
     cdef void offer(self) noexcept nogil:
         cdef int part, row, idle
@@ -192,7 +168,7 @@ cdef class Breaks:
             if self.busy[r] < self.busy[crew]:
                 crew = r
         if not forced:
-            if self.crews and self.busy[crew] + use[0] > self.shift:
+            if self.crews and self.busy[crew] + use[0] > self.options.limits[0]:
                 return
             for r in range(pooled, self.options.width):
                 if use[r] > self.left[r]:
