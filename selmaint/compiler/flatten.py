@@ -15,6 +15,7 @@ from selmaint.model.further import EXPECTED_COST
 from selmaint.model.problem import Problem, is_scheduled, resolved
 
 from .arrays import Crews, Flat, Resource, Setups
+from .hidden_blocks import GRACE
 from .leaves import leaves_of
 from .money import Losses, Money, job_costs, part_prices
 from .risk import risk_to_reach
@@ -22,16 +23,20 @@ from .system import System, system_of
 from .work import amounts_of, sure_setups, users_of, work_of
 
 _UNUSED = np.zeros(0, np.intp), np.zeros(0)
-GRACE = 0.15  # seconds beyond a short timeout, since no plan can be scored without the tree
 FURTHER_KEYS = {"setups", "trades", "confidence", "standby", "underway", EXPECTED_COST}
 LEAST_MEMORY = 1e8  # bytes that the options may always take
 
 
 def prepared(problem: Problem, clock: Clock) -> System:
     deadline = clock.deadline
-    clock.deadline = deadline + GRACE
+    clock.deadline, compiled = deadline + GRACE, resolved(problem).graph.compiled
+    if compiled.pop("hurried", False):  # good enough to score plans, but a search deserves the whole compilation
+        compiled.clear()
     try:
-        return system_of(problem, clock, priced=problem.minimize == EXPECTED_COST)
+        known, system = len(compiled), system_of(problem, clock, priced=problem.minimize == EXPECTED_COST)
+        if len(compiled) > known and clock.seconds > deadline:
+            compiled["hurried"] = True
+        return system
     except Stopped:
         if clock.cancelled:
             raise KeyboardInterrupt from None

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial, reduce
 
-from _selmaint.base.clock import Clock
+from _selmaint.base.clock import Clock, Stopped
 from _selmaint.diagrams.decision_diagram import Diagrams, Full
 from _selmaint.diagrams.factoring import Polynomial
 from selmaint.model.arrays import Ints
@@ -17,10 +17,13 @@ from selmaint.model.expression import PARALLEL, SERIES
 from .tree import DIAGRAM, Gates
 
 MOST_ROWS = 300_000
+GRACE = 0.4  # seconds beyond a timeout for compiling, since no plan can be scored without the tree
 
 
 def add_diagram(gates: Gates, rows: Ints, nodes: list[int], clock: Clock, depth: int = 0) -> int:
     """The node for this diagram over independent `nodes`, with as little left entangled as can be found."""
+    deadline = clock.deadline
+    clock.deadline -= GRACE * (not depth)  # this is optional, so it gets none
     try:
         while len(nodes) > 1 and len(rows) <= MOST_ROWS and depth < 100:
             polynomial = Polynomial(rows, clock)
@@ -32,8 +35,11 @@ def add_diagram(gates: Gates, rows: Ints, nodes: list[int], clock: Clock, depth:
                     parts = [add_diagram(gates, r, [nodes[i] for i in at], clock, depth + 1) for r, at in factors]
                     return gates.add(kind, parts)
             break
-    except Full:
-        pass
+    except (Full, Stopped):
+        if clock.cancelled:
+            raise
+    finally:
+        clock.deadline = deadline
     return gates.add(DIAGRAM, nodes, rows=rows)
 
 

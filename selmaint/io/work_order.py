@@ -96,9 +96,11 @@ def _give_up_columns(plan: Plan, brief: bool) -> dict[str, Callable[[Job], Any]]
     jobs = plan.overrun.give_up if plan.overrun else ()
     cells = {job.component: (n, job.latest_start, float(f"{100 * job.loss:.3g}")) for n, job in enumerate(jobs, 1)}
     titles = "Give up", titled("time", plan.problem, "Latest start"), "Loss if dropped (points)"
-    return {
-        t: lambda job, at=at: cells.get(job.name, [None] * 3)[at] for at, t in enumerate(titles[: 3 - brief]) if cells
-    }  # type: ignore[misc]
+
+    def cell(at: int, job: Job) -> Any:
+        return cells[job.name][at] if job.name in cells else None
+
+    return {title: partial(cell, at) for at, title in enumerate(titles[: 3 - brief]) if cells}
 
 
 def work_order_rows(

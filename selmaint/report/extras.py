@@ -8,8 +8,8 @@ from typing import Any
 from selmaint.model.checks import number
 from selmaint.model.problem import Problem
 from selmaint.model.result import Plan, Result, Sensitivity, Tradeoff
+from selmaint.planning.nearby import solve_from
 from selmaint.planning.sensitivity import DRAWS, sensitivity
-from selmaint.planning.solve import solve
 from selmaint.planning.tradeoff import tradeoff
 
 # A report is read at once, so each question gets about this long, or this share of the plan's own solve if more.
@@ -50,7 +50,7 @@ class Extras:
 
     def solved(self, problem: Problem, beside: Plan, share: float = 1) -> Result | None:
         seconds = share * self._seconds_beside(beside)
-        return solve(problem, timeout=seconds, progress=self._progress) if seconds else None
+        return solve_from(beside, problem, seconds, self._progress) if seconds else None
 
     def curve(self, problem: Problem, over: str, beside: Plan, **extent: Any) -> Tradeoff | None:
         seconds = self._seconds_beside(beside)

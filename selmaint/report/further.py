@@ -62,7 +62,7 @@ def one_more_of_each(plan: Plan, extras: Extras) -> list[str]:
     problem, sentences = plan.problem, []
     for trade, counts in list(problem.trades.items())[:MOST_TRADES]:
         more = [(start, count + 1) for start, count in steps_of(counts)]
-        if not (other := extras.solved(problem.replace(trades={**problem.trades, trade: more}), plan)):
+        if not (other := extras.solved(problem.replace(trades={**problem.trades, trade: more}), plan, share=0.5)):
             continue
         aim, gain = problem.minimize, ""
         if not aim and other.log_reliability > plan.log_reliability * (1 - 1e-9):

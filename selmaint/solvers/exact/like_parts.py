@@ -46,7 +46,7 @@ def count_like_parts(best: Incumbent, frontiers: Frontiers, clock: Clock) -> Non
     for table in known[:-1]:
         if len(known) < len(tables) or len(joined.use) * len(table.use) * len(flat.limit) > MOST_NUMBERS:
             return
-        a, b = (joined.use[:, None] + table.use <= flat.limit).all(axis=2).nonzero()
+        a, b = np.nonzero((joined.use[:, None] + table.use <= flat.limit).all(axis=2))
         if len(a) * spare > MOST_NUMBERS:
             return
         failures = _convolved(joined.failures[a], table.failures[b], clock)

@@ -87,11 +87,11 @@ class _Cores:
         knapsack = Knapsack(Options(self.stages.start, self.stages.use, self.loss, self.limit), clock)
         with suppress(Stopped, Outgrown):
             knapsack.start()
-            beam = 4 * FIRST_BEAMS[-1]
+            beam = 8 * FIRST_BEAMS[-1]
             while not knapsack.proven and beam * len(self.loss) < WIDEST:
                 knapsack.search(beam)
                 self.news.append((knapsack.picks.copy(), knapsack.value if knapsack.proven else knapsack.bound))
-                beam *= 4
+                beam *= 8
 
     def _take_news(self) -> None:
         while self.news:
@@ -107,7 +107,7 @@ class _Cores:
                 with suppress(Stopped):  # the wait for HiGHS sees that too
                     self._swap(self.picks, random)
             else:
-                time.sleep(0.002)
+                time.sleep(0.01)
             yield
 
     def _grow(self, ranked: Floats, swaps: Turns[None]) -> None:

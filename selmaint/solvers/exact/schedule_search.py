@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ RESOLUTION = 1e12  # whole steps in a `loss_scale`; each stage rounds down by le
 FEW_JOBS = 12  # up to which a conflict is cut down to the jobs that cause it
 
 
-def solve_whole_model(best: Incumbent, pooled: Flat, clock: Clock, beside: Turns[None]) -> bool:
+def solve_whole_model(best: Incumbent, pooled: Flat, clock: Clock, beside: Iterator[None]) -> bool:
     """Returns False if the root is not a series (or parallel) of few small blocks. `pooled` has the limits on sums."""
     flat, work, kind = best.flat, best.flat.work, best.flat.tree.root_kind
     assert work
