@@ -1,6 +1,7 @@
 """The 13 systems of Lust, Roux and Riane (2009), a made-up waterworks with its history, and a made-up shutdown."""
 
 from pathlib import Path
+from typing import Any
 
 from selmaint.io.load import load
 from selmaint.model.checks import ProblemError, hint, shown
@@ -12,7 +13,15 @@ TABLE, PARTS, LOG = (Path(__file__).with_name(f"waterworks{kind}.csv") for kind 
 DAY = "2026-01-01"  # of the break that the log leads up to
 SHUTDOWN, SETUPS = (Path(__file__).with_name(f"shutdown{kind}.csv") for kind in ("", "-setups"))
 TRADES, START = {"fitter": 4, "electrician": 1, "rigger": 2, "crane": 1}, "2027-03-01 06:00"
-MADE_UP = ("waterworks", "history", "shutdown")
+# Each one's table, and the arguments that load it.
+MADE_UP: dict[str, tuple[Path, dict[str, Any]]] = {
+    "waterworks": (TABLE, {"mission": 90, "limits": {"time": 12}}),
+    "history": (PARTS, {"history": LOG, "as_of": DAY, "mission": 90, "limits": {"time": 12}}),
+    "shutdown": (
+        SHUTDOWN,
+        {"setups": SETUPS, "trades": TRADES, "start": START, "mission": 180, "limits": {"time": 36}},
+    ),
+}
 
 # Layouts over the paper's elementary system E. The s is its *, and the p its +.
 _LAYOUTS = {
@@ -46,12 +55,8 @@ def example(name: str) -> Problem:
     """
     if name not in NAMES:
         raise ProblemError(f"there is no example {shown(name)}{hint(name, NAMES) or '; use ' + ', '.join(NAMES)}")
-    if name == "waterworks":
-        return load(TABLE, mission=90, limits={"time": 12})
-    if name == "history":
-        return load(PARTS, history=LOG, as_of=DAY, mission=90, limits={"time": 12})
-    if name == "shutdown":
-        return load(SHUTDOWN, setups=SETUPS, trades=TRADES, start=START, mission=180, limits={"time": 36})
+    if name in MADE_UP:
+        return load(MADE_UP[name][0], **MADE_UP[name][1])
     structure, *tails = _LAYOUTS[name].split("E")
     parts = []
     for copy, tail in enumerate(tails, 1):
