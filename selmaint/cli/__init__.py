@@ -15,11 +15,12 @@ from .console import tell
 from .examples import example
 from .planning import evaluate, fleet, replan, solve, tradeoff
 from .reading import check, fit
+from .serving import serve
 from .studies import simulate, tune
 
 
 @click.group(
-    commands=[solve, check, fit, evaluate, replan, tradeoff, simulate, tune, fleet, example],
+    commands=[solve, serve, check, fit, evaluate, replan, tradeoff, simulate, tune, fleet, example],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="selmaint")

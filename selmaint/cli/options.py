@@ -96,8 +96,8 @@ def problem_from(files: Sequence[str], flags: dict[str, Any]) -> Problem:
     return problem
 
 
-def reading_from(files: Sequence[str], flags: dict[str, Any]) -> Reading:
-    """`flags` are the values of `problem_flags`. Only a fault tree may come in several files."""
+def arguments_from(flags: dict[str, Any]) -> tuple[dict[str, Any], dict[str, str], Sequence[str]]:
+    """(those of `load`, what is required, what is forbidden), from the values of `problem_flags`."""
     flags = {**flags, "fault_tree": flags["fault_tree"] or None}
     limits = _pairs(flags.pop("limit"), "--limit", "NAME=AMOUNT")
     for resource, flag, amount in (("time", "--break", flags.pop("stop")), ("cost", "--budget", flags.pop("budget"))):
@@ -106,10 +106,16 @@ def reading_from(files: Sequence[str], flags: dict[str, Any]) -> Reading:
     flags["trades"] = _pairs(flags.pop("trade"), "--trade", "NAME=COUNT") or None
     units = {key: unit for key in ("age", "time") if (unit := flags.pop(f"{key}_unit")) is not None}
     required, forbidden = _pairs(flags.pop("require"), "--require", "PART=ACTION"), flags.pop("forbid")
+    return {"limits": limits, "units": units, **table_arguments(flags)}, required, forbidden
+
+
+def reading_from(files: Sequence[str], flags: dict[str, Any]) -> Reading:
+    """Only a fault tree may come in several files."""
+    arguments, required, forbidden = arguments_from(flags)
     named = example(files[0]) if len(files) == 1 and files[0] in NAMES and not Path(files[0]).exists() else None
     source = data_of(named) if named else list(files)
     with collector_paused():
-        reading = read(source, limits=limits, units=units, **table_arguments(flags))
+        reading = read(source, **arguments)
         problem = reading.problem.replace(fit=named.fit) if named and named.fit else reading.problem
         if len(problem.components) > 10_000:
             gc.freeze()  # it lives as long as the command, so the collector need never walk it

@@ -102,8 +102,9 @@ def _fits(fit: Fit | None) -> dict[str, Any]:
 
 
 @cache
-def _templates() -> Environment:
-    loader = FileSystemLoader(Path(__file__).parent)
+def templates() -> Environment:
+    """The report's, and those of the meeting's page, which use them."""
+    loader = FileSystemLoader([Path(__file__).parent, Path(__file__).parents[1] / "web"])
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.tests["numeric"] = lambda cell: isinstance(cell, int | float | _Number)
     environment.filters["cell"] = lambda cell: cell if isinstance(cell, str) else plain(cell).replace(",", "")
@@ -111,7 +112,7 @@ def _templates() -> Environment:
 
 
 def rendered(template: str, values: dict[str, Any]) -> bytes:
-    return _templates().get_template(template).render(values).encode(errors="replace")
+    return templates().get_template(template).render(values).encode(errors="replace")
 
 
 class _Number(str):
