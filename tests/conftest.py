@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 
 import pytest
 
@@ -17,3 +19,14 @@ def run(capsys, tmp_path, monkeypatch):
         return json.loads(out, parse_constant=pytest.fail) if "--json" in arguments and out else out
 
     return command
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """The system's Chromium if there is one, else Playwright's own."""
+    api = pytest.importorskip("playwright.sync_api")
+    with api.sync_playwright() as playwright:
+        path = shutil.which("chromium") or shutil.which("google-chrome") or playwright.chromium.executable_path
+        if not os.path.exists(path) and not os.environ.get("CI"):
+            pytest.skip("Chromium is not installed")
+        yield playwright.chromium.launch(executable_path=path)

@@ -1,7 +1,3 @@
-"""The page is opened in Chromium: the system's if there is one, else Playwright's own."""
-
-import os
-import shutil
 from itertools import combinations
 
 import pytest
@@ -15,16 +11,6 @@ BOXES = """() => [...document.querySelectorAll('#where svg text')].map(text => {
     const inside = box.right <= frame.right + 1 && box.bottom <= frame.bottom + 1;
     return [text.textContent, box.left, box.top, box.right, box.bottom, inside];
 })"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    with api.sync_playwright() as playwright:
-        path = shutil.which("chromium") or shutil.which("google-chrome") or playwright.chromium.executable_path
-        if not os.path.exists(path) and not os.environ.get("CI"):
-            pytest.skip("Chromium is not installed")
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
