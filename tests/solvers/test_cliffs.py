@@ -76,3 +76,17 @@ def test_swaps_between_crews_keep_every_rule():
         offer_quick_plan(best)
         exhaust(swap_between_crews(best, best.flat.crews, clock), best, clock, 5e6)
         assert case.check(result_of(problem, best, "auto", clock), limits)[1] >= case.best(limits) * (1 - 1e-9)
+
+
+@pytest.mark.parametrize("tables", [300, 1e9])
+def test_solving_the_tails_first_changes_no_optimum(monkeypatch, tables):
+    problems = [load(build(f"grid-4-{seed}")) for seed in SEEDS[:6]]
+    found = [solve(problem) for problem in problems]
+    settings = {"FIRST_TAILS": -1, "WIDEST_CUT": 0, "FIRST_TABLES": tables, "FINEST_TABLES": tables}
+    for name, value in settings.items():
+        monkeypatch.setattr(diagram_search, name, value)
+    for problem, result in zip(problems, found):
+        best, frontiers, clock = start(problem)
+        if best.flat.tree.root_kind == DIAGRAM and result.reliability:
+            exhaust(diagram_search.search_diagram(best, frontiers, best.flat.tree, clock, 1), best, clock)
+            assert best.proven and result_of(problem, best, "auto", clock).unreliability == close(result.unreliability)

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -24,9 +25,13 @@ from selmaint.model.arrays import Floats, Ints
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.time_sharing import Turns, persist, spend
 
+from .diagram_tails import MOST_WORK, raise_tails
+
 WORKERS = 4
 # Slots in a cut, up to which nodes often dominate each other. Those of a vote are in one chain, so it may have more.
 WIDEST_CUT, WIDEST_VOTE = 16, 200
+FIRST_TAILS = 1.5e8  # work of the search, after which its tails are solved; and again each time it has matched that
+FIRST_TAIL_WORK, TAIL_GROWTH = 1e6, 5
 FIRST_BEAM, BEAM_GROWTH = 200, 6
 FIRST_ROUND, ROUND = 3e5, 4e6  # work between exchanges of news: short at first, as most searches are
 FIRST_TABLES, FINEST_TABLES = 1e5, 1e9  # work to fill the tables of bounds
@@ -114,6 +119,8 @@ class _Search:
         self.workers: list[Worker] = []
         self.work = self.table_work = 0.0
         self.floor = -math.inf
+        suits = len(best.flat.limit) == 1 and not survival and cuts.widest > WIDEST_CUT
+        self.tails_due, self.tail_work = FIRST_TAILS if suits else math.inf, FIRST_TAIL_WORK
 
     def score(self) -> float:
         return -reliability_of(self.best.risk) if self.survival else reliability_of(-self.best.risk)
@@ -157,6 +164,8 @@ class _Search:
                 yield from self.sharpen(16 * self.table_work)
             except Outgrown:
                 self.table_work = math.inf
+        if self.work > self.tails_due and self.tail_work <= MOST_WORK:
+            yield from self._raise_tails(pool.map if pool else map)
         if self.work > ROUND:
             self._share()
         busy = [worker for worker in self.workers if worker.open_nodes]
@@ -164,6 +173,15 @@ class _Search:
         list((pool.map if pool and len(busy) > 1 else map)(lambda worker: worker.run(work, score), busy))
         self.work += work * len(busy)
         yield from spend(self.clock, work * len(busy))
+
+    def _raise_tails(self, each: Callable[..., Any]) -> Turns[None]:
+        try:
+            if self.table_work < FINEST_TABLES:
+                yield from self.sharpen(FINEST_TABLES)
+        except Outgrown:
+            self.table_work = math.inf
+        spent = yield from raise_tails(self.bounds, self.cuts, self.best.flat.limit, self.tail_work, each, self.clock)
+        self.tails_due, self.tail_work = self.work + spent, TAIL_GROWTH * self.tail_work
 
     def _share(self) -> None:
         for worker in self.workers:

@@ -29,6 +29,14 @@ cdef class Cuts:
     def widest(self):
         return max([slots(self, level) for level in range(self.levels + 1)])
 
+    @property
+    def best_slots(self):
+        """At each level, the slot that is reached if everything above it works. No other does better."""
+        found = [2]
+        for level in range(self.levels):
+            found.append(self.high[self.first[level] + <int>found[level]])
+        return found
+
     cdef int lay_out(self, Structure tree, int gate, Clock clock) except -1 nogil:
         cdef int top = tree.diagram_start[gate], rows = tree.diagram_start[gate + 1] - top
         cdef int level, i, side, row

@@ -25,6 +25,26 @@ cdef class Bounds:
             self.add(&weight[0] if limit.shape[0] else &none, limits, survival, False, effort, clock)
         return row(self, self.blends - 1, 0, cells_in(self, self.blends - 1, limits))[2]
 
+    def reach(self, int level):
+        """With one resource and one table: (the least, the most) that can be left at a level and matter."""
+        return self.least[level] / self.weight[0], self.most[level] / self.weight[0]
+
+    def refill(self, int level, Clock clock not None):
+        """Carry up a level what has been raised below it."""
+        with nogil:
+            self.fill_level(level, clock)
+
+    def raise_level(self, int level, double left, double limit, double score):
+        """No open slot of this level scores less with `left` or under. The last cell is for all up to the `limit`."""
+        cdef int count = slots(self.cuts, level), slot, last = self.most[level]
+        cdef double* values = self.values.at(self.offset[level])
+        cdef Py_ssize_t cells
+        if left < limit:
+            last = min(<int>((left + 1) * self.weight[0]), last) - 1
+        for cells in range(last - self.least[level] + 1):
+            for slot in range(2, count):
+                values[cells * count + slot] = max(values[cells * count + slot], score)
+
     cdef int clear(self) except -1 nogil:
         self.blends = 0
         self.values.clear()

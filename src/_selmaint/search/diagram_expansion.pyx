@@ -39,9 +39,9 @@ cdef class Worker:
     cdef Buffer[int] chosen, best
     cdef Buffer[char] matters
     cdef Buffer[Keyed] children
-    cdef double cutoff, work
-    cdef int dived
-    cdef readonly double score
+    cdef double cutoff
+    cdef int dived, top
+    cdef readonly double score, work  # the second is what was left of the last run's
     cdef readonly long long nodes
 
     def __init__(self, Bounds bounds not None, const double[::1] limit not None, double memory):
@@ -60,6 +60,13 @@ cdef class Worker:
     def begin(self, double bound):
         """Make this the worker that holds the root."""
         self.pool.add(-1, -1, bound)
+
+    def begin_below(self, int level, int slot, double left):
+        """Search only from this slot of a level's cut down, with `left` of the one resource."""
+        self.top, self.mass[2] = level, 0
+        self.mass[self.cuts.first[level] + slot] = 1
+        self.left[level] = left
+        self.begin(0)
 
     def sharpen(self, Bounds bounds not None):
         """Go on with other tables over the same cuts."""
@@ -119,11 +126,11 @@ cdef class Worker:
                     break
                 self.work -= 20
                 if self.pool.nodes[node].bound < self.cutoff:
-                    depth = self.pool.nodes[node].depth
+                    depth = self.top + self.pool.nodes[node].depth
                     if jump:
                         self.dived = 0
                         self.retrace(node)
-                    elif depth:
+                    elif depth > self.top:
                         self.descend(depth - 1, self.pool.nodes[node].choice)
                     self.expand(node, depth)
                 self.pool.release(node)
@@ -133,7 +140,7 @@ cdef class Worker:
 
     cdef void retrace(self, int node) noexcept nogil:
         cdef int level
-        for level in range(self.pool.path(node, self.chosen.at(0))):
+        for level in range(self.top, self.top + self.pool.path(node, self.chosen.at(self.top))):
             self.split(level)
             self.descend(level, self.chosen[level])
 
