@@ -79,13 +79,6 @@ class Work:
     def lengths(self, job: Ints) -> Floats:
         return np.where(job < 0, 0, self.length[job])
 
-    def effort(self, job: Ints) -> float:
-        """About the work of placing these jobs and checking the confidence, in the units of a Clock."""
-        count = np.count_nonzero(job >= 0)
-        if self.confidence is None:
-            return self.generator.work
-        return 5e5 + (500 if self.in_sequence else 3e4) * count
-
     def hours(self) -> Floats:
         """What each trade has to give within the break."""
         return np.diff(np.minimum(np.append(self.times, math.inf), self.span)) @ self.counts

@@ -66,7 +66,7 @@ def _give_up(plan: Plan, limit: float) -> tuple[GiveUp, ...]:
     latest = limit - (work.generator.tails(job) - lengths + slow) / work.steps
     parts = np.flatnonzero((lengths[: len(picks)] > 0) & ~vital)[::-1].tolist()
     parts = sorted((p for p in parts if not problem.components[p].require), key=lambda p: loss[p] / lengths[p])
-    return tuple(GiveUp(problem.components[p].name, float(f"{max(latest[p], 0):.4g}"), float(loss[p])) for p in parts)
+    return tuple(GiveUp(problem.components[p].name, float(f"{max(latest[p], 0):.3g}"), float(loss[p])) for p in parts)
 
 
 def _risk(problem: Problem, picks: Ints) -> float:

@@ -1,6 +1,7 @@
 """When a placing really ends, and placings that end in time often enough."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +11,13 @@ from selmaint.model.arrays import Floats, Ints
 
 from .balancing import balanced
 from .placing import Placing, crews_for, in_turn, place
-from .sums import chance_within, moments, rough_chance
+from .sums import chance_within, is_smooth, moments, rough_chance
 
 SEARCH_SEED, REPORT_SEED = 1, 2  # so that the chance reported comes from draws that the search never saw
 SEARCH_DRAWS = 150, 1000, 8000  # each stage rejects what is clearly short; the last must pass with a margin
 MARGIN = 2.5  # standard errors
 REPORT_DRAWS = 30_000  # for a standard error of at most 0.003
 AT_ONCE = 2_000_000  # durations
-ROUGH_ERROR = 0.1  # the most by which three moments overstate the chance of being late, as a share of it
 
 
 def fitted(work: Work, job: Ints, like: Placing | None = None, shortest: bool = False) -> Placing | None:
@@ -34,10 +34,26 @@ def fitted(work: Work, job: Ints, like: Placing | None = None, shortest: bool = 
     each = moments(lengths, work.spread[job])
     crew = balanced(each, work, None if like is None else like.crew)
     sums = np.array([np.bincount(crew, moment) for moment in each], float)
-    if sums[0].max() > work.span or 1 - rough_chance(sums, work.end).prod() > (1 - work.confidence) * (1 + ROUGH_ERROR):
+    if sums[0].max() > work.span or clearly_late(work, rough_chance(sums, work.end).prod()):
         return None
     placing = place(work, job, work.span) if work.in_sequence else in_turn(lengths, crew, -lengths)
     return placing if chance_by(work, job, placing, np.array([work.end]))[0] >= work.confidence else None
+
+
+def effort_of(work: Work, job: Ints) -> float:
+    """About the work of `fitted`, in the units of a Clock."""
+    count = np.count_nonzero(job >= 0)
+    if work.confidence is None:
+        return work.generator.work
+    if not work.in_sequence:
+        return 5e5 + 3e4 * count
+    smooth = is_smooth(moments(work.lengths(job), work.spread[job]).sum(axis=1))
+    return 5e5 + (500 if smooth else 2e4) * count
+
+
+def clearly_late(work: Work, chance: Any) -> Any:
+    """Whether a `rough_chance` is too far short to be worth checking. Three moments err more the wider the spread."""
+    return 1 - chance > (1 - (work.confidence or 0)) * (1.05 + work.spread.max() ** 2)
 
 
 def chance_by(work: Work, job: Ints, placing: Placing, ends: Floats) -> Floats:

@@ -39,6 +39,10 @@ def rough_chance(sums: Floats, end: Any) -> Floats:
     return np.asarray(ndtr(np.log1p(above) / sigma + sigma / 2))
 
 
+def is_smooth(sums: Floats) -> bool:
+    return bool(sums[2] < SMOOTH * sums[1] ** 1.5)
+
+
 def chance_within(lengths: Floats, spreads: Floats, ends: Floats) -> Floats:
     """For each of the `ends`. Few or very unlike jobs are convolved."""
     from scipy.special import ndtr
@@ -46,13 +50,15 @@ def chance_within(lengths: Floats, spreads: Floats, ends: Floats) -> Floats:
     varying = lengths * spreads > 0
     sums = moments(lengths, spreads).sum(axis=1)
     ends, fixed = ends - lengths[~varying].sum(), lengths[~varying].sum()
-    if varying.sum() < 2 or sums[2] < SMOOTH * sums[1] ** 1.5 or ends.max() <= 0:
+    if varying.sum() < 2 or is_smooth(sums) or ends.max() <= 0:
         return rough_chance(sums, ends + fixed)
-    mean, sigma = lengths[varying, None], np.sqrt(np.log1p(spreads[varying, None] ** 2))
-    cells = int(min(CELLS * 2 ** max(np.ceil(np.log2(len(mean) / FEW_JOBS) / 2), 0), MOST_CELLS))
+    kinds, copies = np.unique(lengths[varying] + 1j * spreads[varying], return_counts=True)
+    mean, sigma = kinds.real[:, None], np.sqrt(np.log1p(kinds.imag[:, None] ** 2))
+    cells = int(min(CELLS * 2 ** max(np.ceil(np.log2(copies.sum() / FEW_JOBS) / 2), 0), MOST_CELLS))
     # Each job counts from the least that it can take, so that the cells go where the sum varies.
     least = mean * np.exp(-sigma * (6 + sigma / 2))
-    width = min(ends.max() - least.sum(), (mean - least).sum() + 100 * sums[1] ** 0.5)
+    ends = ends - least[:, 0] @ copies
+    width = min(ends.max(), (mean - least)[:, 0] @ copies + 100 * sums[1] ** 0.5)
     if width <= 0:
         return np.zeros(len(ends))
     edges = (np.arange(cells) + 0.5) * width / (cells - 1)
@@ -61,6 +67,6 @@ def chance_within(lengths: Floats, spreads: Floats, ends: Floats) -> Floats:
     damping = np.exp(-8 * np.arange(cells) / cells)
     for some in np.array_split(np.arange(len(mean)), 1 + len(mean) // 64):
         below = ndtr(np.log((least[some] + edges) / mean[some]) / sigma[some] + sigma[some] / 2)
-        spectrum *= np.fft.rfft(np.diff(below, prepend=0) * damping, 2 * cells).prod(axis=0)
+        spectrum *= (np.fft.rfft(np.diff(below, prepend=0) * damping, 2 * cells) ** copies[some, None]).prod(axis=0)
     below = np.cumsum(np.fft.irfft(spectrum)[:cells] / damping)
-    return np.clip(np.interp(ends - least.sum(), edges, below, left=0), 0, 1)
+    return np.clip(np.interp(ends, edges, below, left=0), 0, 1)

@@ -9,7 +9,7 @@ from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Flat
 from selmaint.compiler.work import Work
 from selmaint.model.arrays import Floats, Ints
-from selmaint.scheduling.overruns import fitted
+from selmaint.scheduling.overruns import effort_of, fitted
 from selmaint.scheduling.placing import PASSES, Placing, on_long_chains
 from selmaint.solvers.incumbent import Incumbent, Method
 from selmaint.solvers.time_sharing import Turns
@@ -79,7 +79,7 @@ def swap_jobs(best: Incumbent, pooled: Flat, clock: Clock) -> Turns[None]:
                 if after < risk + scale * TEMPERATURE * heat / max(count, 10) * random.exponential():
                     jobs = flat.jobs(moved)
                     found = fitted(work, jobs, _hint(work, job, jobs, placing, random))
-                    effort += work.effort(jobs)
+                    effort += effort_of(work, jobs)
                     if found:
                         plan, placing, job = moved, found, jobs
                         risk, loss, use, used = _around(pooled, plan)
