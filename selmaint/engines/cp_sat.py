@@ -9,13 +9,21 @@ from _selmaint.base.clock import Clock
 
 from .threads import run_beside
 
+_loaded = threading.Event()
 PATIENCE = 20.0  # in CP-SAT's counted seconds, where there is no timeout
 WORKERS = 8  # its strategies, which take turns on the cores; with fewer it leaves out those that find good schedules
+
+
+def load_engine(clock: Clock, beside: Iterator[None] | None = None) -> None:
+    """Importing takes most of a second, so other work goes on meanwhile, and a timeout still holds."""
+    if not _loaded.is_set():
+        run_beside(new_model, bool, bool, clock, beside)
 
 
 def new_model() -> Any:
     from ortools.sat.python import cp_model
 
+    _loaded.set()
     return cp_model.CpModel()
 
 

@@ -1,14 +1,14 @@
 """The rules of a schedule as a CP-SAT model: an interval for each job, and a cumulative for each trade."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from _selmaint.base.clock import Clock
 from selmaint.compiler.work import Work
-from selmaint.engines.cp_sat import new_model, solve_model
+from selmaint.engines.cp_sat import load_engine, new_model, solve_model
 from selmaint.model.arrays import Ints
 
 from .placing import Placing
@@ -64,8 +64,9 @@ def fixed_schedule(work: Work, job: Ints, span: float) -> tuple[Any, Schedule]:
     return model, Schedule(model, work, options, span)
 
 
-def exact_placing(work: Work, job: Ints, clock: Clock, beside: Iterator[None] | None = None) -> Placing | bool:
+def exact_placing(work: Work, job: Ints, clock: Clock) -> Placing | bool:
     """A hint that fits the break; or else whether it is proven that there is none."""
+    load_engine(clock)
     model, schedule = fixed_schedule(work, job, work.span)
     answer: Placing | bool = False
 
@@ -74,5 +75,5 @@ def exact_placing(work: Work, job: Ints, clock: Clock, beside: Iterator[None] | 
         answer = schedule.placing(values) if values else bound == math.inf
         return answer is not False
 
-    solve_model(model, clock, report, beside, workers=1)
+    solve_model(model, clock, report, workers=1)
     return answer

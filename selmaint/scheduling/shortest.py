@@ -8,7 +8,7 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from selmaint.compiler.work import Work
-from selmaint.engines.cp_sat import solve_model
+from selmaint.engines.cp_sat import load_engine, solve_model
 from selmaint.model.arrays import Floats, Ints
 
 from .constraints import fixed_schedule
@@ -45,6 +45,7 @@ class Shortest:
             for _ in breeding:
                 if self.settled or (clock.deadline == math.inf and clock.work > until + 20 * HEAD_START):
                     return
+        load_engine(clock, breeding)
         span = min(self.placing.finish, self.work.span)
         model, schedule = fixed_schedule(self.work, self.job, span)
         model.add(schedule.finish >= math.floor(self.bound * schedule.scale) * (schedule.scale == 1))

@@ -4,6 +4,7 @@ Kind of problem                          Approach            Why
 ---------------------------------------  ------------------  -------------------------------------------------------
 Trades, order, or a confidence           scheduled           Pooled hours give a bound; placing and swaps give plans
  ... and few enough parts                schedule_search     CP-SAT, or branching on conflicts, closes the gap
+ ... a confidence, with one crew         length_counts       Fewer jobs of at least each length are never later
 Expected cost                            expected_cost       Money adds up, and chords bound a breakdown's price
 Set-ups                                  setup_search        Priced, they are a shortest path; else branch on them
 Crews                                    crew_search         Pooled hours give a bound, and often a plan that packs
@@ -13,6 +14,7 @@ Independent blocks                       frontier_merge      A block matters onl
  ... under several limits, or a fine one thresholds          A blend of the limits rules out most of each frontier
 A diagram at the root                    diagram_search      Its frontier is too large, but its best plan is not
  ... whose cuts are narrow               diagram_search      Level by level, few nodes are undominated
+ ... or wide, under one limit            diagram_tails       Solving the last levels first sharpens every bound
 A vote among a few kinds of like parts   like_parts          Counts are far fewer than permutations
 A vote or diagram whose frontier stalls  diagram_search      The same, once it is lifted into the root
 A few supplies shared by many stages     scenarios           Given their states, the rest is a series
@@ -38,7 +40,7 @@ from selmaint.model.expression import PARALLEL, VOTE
 from .exact.best_first import exhaust
 from .exact.crew_search import solve_with_crews
 from .exact.diagram_search import search_diagram
-from .exact.expected_cost import branch_on_parts, solve_stages_by_cost, solve_whole_frontier
+from .exact.expected_cost import branch_on_parts, search_spending, solve_stages_by_cost, solve_whole_frontier
 from .exact.frontier_merge import merge
 from .exact.lazy_limits import add_limits_lazily, solve_with_limits
 from .exact.like_parts import count_like_parts
@@ -93,16 +95,18 @@ def without_schedule(best: Incumbent, clock: Clock, threads: int) -> None:
     if shared:
         branch_on_setups(best, partial(without_schedule, threads=threads), clock)
     elif flat.money:
-        _least_cost(best, flat.money, clock)
+        _least_cost(best, flat.money, clock, threads)
 
 
-def _least_cost(best: Incumbent, money: Money, clock: Clock) -> None:
+def _least_cost(best: Incumbent, money: Money, clock: Clock, threads: int) -> None:
     best.bound_by_ideal()
     offer_quick_plan(best)
     solve_whole_frontier(best, money, clock)
     local, parts, effort = improve(best, clock), branch_on_parts(best, money, clock), FIRST_DIAGRAM_TURN
+    sums = search_spending(best, money, partial(within_limits, threads=threads), clock)
     while not best.settled and effort < patience(clock) / 10 and not best.outgrown:
-        exhaust(parts, best, clock, effort)
+        exhaust(parts, best, clock, effort / 4)
+        exhaust(sums, best, clock, 8 * effort)
         if not best.settled:
             _take_turn(local, effort, best, clock)
         clock.allowance, effort = math.inf, 2 * effort

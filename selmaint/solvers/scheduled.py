@@ -9,14 +9,16 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Flat
 from selmaint.compiler.money import Money
-from selmaint.compiler.risk import hazard_of_risk, risk_of_hazard
+from selmaint.compiler.risk import hazard_of_risk
 from selmaint.compiler.work import Work
 from selmaint.scheduling.overruns import fitted
 from selmaint.scheduling.pooling import pooled_hours
 from selmaint.scheduling.shortest import Shortest
 
-from .exact.best_first import best_first, exhaust
+from .exact.best_first import exhaust
+from .exact.length_counts import try_undominated
 from .exact.schedule_search import branch_on_conflicts, solve_whole_model
+from .exact.staircase import search_amounts
 from .exact.variance_bound import bound_by_variance
 from .heuristics.greedy import offer_quick_plan
 from .heuristics.placed_search import ROUGHLY, solved_roughly, swap_jobs, tighten
@@ -29,7 +31,7 @@ SMALL, MEDIUM = 30, 150  # leaves: up to which branching on conflicts may end, a
 FIRST_SWAPS = 2e6  # work for each leaf, before an engine starts
 LAST_SWAPS = 5e9  # work, where there is no timeout to use up
 # Under a confidence all work is counted, so that the plan is the same on any machine that has the time.
-STEADY_SWAPS, STEADY_BRANCHING = (2e8, 2e7), 2e8  # for one crew, and for each further one or each trade
+STEADY_SWAPS, STEADY_BRANCHING = (1.5e8, 2e7), 1e8  # for one crew, and for each further one or each trade
 BISECTIONS, MOST_PADDING = 8, 4  # the second in standard deviations of each job
 
 
@@ -100,6 +102,8 @@ def _with_confidence(best: Incumbent, work: Work, relaxed: Incumbent, solve: Met
         _pad_jobs(best, work, solve, clock)
     if best.risk == math.inf:
         offer_quick_plan(best)
+    if work.in_sequence and best.flat.tree.leaves <= 2 * SMALL and not best.settled:
+        try_undominated(best, work, relaxed.flat, clock)
     teams = work.crews if work.independent else 20 * work.needs.shape[1]
     effort = min(STEADY_SWAPS[0] + STEADY_SWAPS[1] * 2 * (teams - 1), 1e9) * min(best.flat.tree.leaves / SMALL, 1) ** 2
     exhaust(swap_jobs(best, pooled, clock), best, clock, effort)
@@ -115,9 +119,9 @@ def _pad_sums(best: Incumbent, work: Work, relaxed: Incumbent, solve: Method, cl
     job = flat.jobs(relaxed.plan)
     deviations = max(NormalDist().inv_cdf(min((work.confidence or 0) ** (1 / work.crews), 1 - 1e-15)), 0)
     price = deviations / 2 / math.sqrt(variance[job[job >= 0]].sum() / work.crews + 1e-9)
-    fine = max(1, 16 // max(np.median(work.length[work.length > 0]), 1)) if work.length.any() else 1
+    fine = max(1, 128 // max(np.median(work.length[work.length > 0]), 1)) if work.length.any() else 1
     for weight in (0, 2 * price, 1.2 * price):
-        length = np.ceil((work.length + weight * variance) * fine)
+        length = np.rint((work.length + weight * variance) * fine)
         padded = pooled_hours(flat, length)
         padded = padded.without(np.flatnonzero(~relaxed.flat.possible))
         low, high = padded.used(best.plan)[-1] * 0.98, min(padded.used(relaxed.plan)[-1], padded.limit[-1])
@@ -155,10 +159,7 @@ def _pad_jobs(best: Incumbent, work: Work, solve: Method, clock: Clock) -> None:
 
 
 def _with_downtime(best: Incumbent, work: Work, money: Money, solve: Method, clock: Clock) -> None:
-    """Search the length of the stop.
-
-    Plans that end within an interval cost at least its start, plus the best by its end.
-    """
+    """Searches the length of the stop."""
     flat, count = best.flat, len(work.length) - len(work.sure)
     free = replace(flat, money=money._replace(downtime=0))
     # No stop is shorter than any trade's hours over its count, which makes downtime a price on jobs.
@@ -171,21 +172,12 @@ def _with_downtime(best: Incumbent, work: Work, money: Money, solve: Method, clo
         with time_slice(clock, TRIAL_SHARE):
             solve(relaxed, clock)
         offer_shed(best, relaxed.plan, relaxed.flat.weight)
-    known: dict[float, tuple[float, float]] = {}  # by span: the least cost without downtime, and a plan's finish
 
-    def expand(path: list[tuple[float, float]], _: float) -> tuple[float, list[tuple[float, float]]]:
-        low, high = path[-1] if path else (0, min(work.span, hazard_of_risk(best.risk) // money.downtime))
-        if high not in known:
-            known[high] = _within(best, replace(free, work=replace(work, span=high)), solve, clock)
-        cost, finish = known[high]
-        bound = risk_of_hazard(cost + money.downtime * low)
-        if finish < high and low < high:
-            known.setdefault(finish, known[high])
-            return bound, [(low, finish - 1)] * (low < finish) + [(max(low, finish), high)] * (finish > low)
-        middle = (low + high) // 2
-        return bound, [(low, middle), (middle + 1, high)] if low < high else []
+    def within(span: float) -> tuple[float, float]:
+        return _within(best, replace(free, work=replace(work, span=span)), solve, clock)
 
-    exhaust(best_first(best, expand, clock), best, clock, 4 * _last(clock))
+    longest = min(work.span, hazard_of_risk(best.risk) // money.downtime) if best.risk < math.inf else work.span
+    exhaust(search_amounts(best, money.downtime, longest, within, clock), best, clock, 4 * _last(clock))
 
 
 def _within(best: Incumbent, flat: Flat, solve: Method, clock: Clock) -> tuple[float, float]:

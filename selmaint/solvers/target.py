@@ -23,6 +23,7 @@ from .scheduled import started
 from .time_sharing import time_slice
 
 TRIAL_SHARE = 0.2  # of the time left, for one step of the bisection
+BOUND_TRIALS = 8
 MOST_PRICED = 4  # limits in the knapsack that minimises directly
 FRONTIER_WORK, FRONTIER_WORK_PER_OPTION = 1e7, 1e5  # beyond this, the blocks are too large to list their plans
 
@@ -95,7 +96,16 @@ class Cheapest:
             with time_slice(clock, TRIAL_SHARE):
                 self._try(middle, method, clock)
             low = middle + 1 if self.amount > middle else low
-        if not self.proven and clock.deadline < math.inf:
+        high = self.amount
+        for _ in range(BOUND_TRIALS):  # where a trial proved nothing, one with less may
+            if self.bound < high * (1 - 1e-12):
+                middle = (self.bound + high) // 2
+                with time_slice(clock, TRIAL_SHARE / 4):
+                    self._try(middle, method, clock)
+                high = high if self.bound > middle else min(middle, self.amount)
+        before = math.inf
+        while not self.proven and clock.deadline < math.inf and self.amount < before:
+            before = self.amount
             self._try(self.amount - 1, method, clock)
         if self.proven:
             with time_slice(clock, TRIAL_SHARE):

@@ -48,7 +48,7 @@ def time_slice(clock: Clock, share: float, last: bool = True) -> Iterator[None]:
 
     If all the time is gone or the solve is cancelled, that stops the caller too, unless `last` is False.
     """
-    deadline, now = clock.deadline, clock.seconds
+    deadline, now, allowance = clock.deadline, clock.seconds, clock.allowance
     clock.deadline = now + share * (deadline - now)
     try:
         yield
@@ -56,4 +56,4 @@ def time_slice(clock: Clock, share: float, last: bool = True) -> Iterator[None]:
         if last and (clock.cancelled or clock.seconds >= deadline):
             raise
     finally:
-        clock.deadline = deadline
+        clock.deadline, clock.allowance = deadline, allowance

@@ -7,6 +7,7 @@ cut at the plan that is best under its chord; if that plan lies outside it, noth
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,14 +18,17 @@ from selmaint.compiler.money import Money
 from selmaint.compiler.risk import hazard_of_risk, reliability_of, risk_of_hazard
 from selmaint.model.arrays import Floats, Ints
 from selmaint.model.expression import PARALLEL, SERIES
-from selmaint.solvers.incumbent import Incumbent
-from selmaint.solvers.time_sharing import Turns
+from selmaint.solvers.incumbent import Incumbent, Method
+from selmaint.solvers.time_sharing import Turns, time_slice
 
 from .best_first import best_first, exhaust
 from .priced_stages import PricedStages
 from .stages import Stages, stages_of
+from .staircase import search_amounts
 
-WHOLE_FRONTIER_WORK = 2e9
+WHOLE_FRONTIER_WORK = 2e8
+SPENDING_STEPS = 2.0**44  # so fine that rounding to them hides nothing
+TRIAL_SHARE = 0.05  # of the time left
 Interval = tuple[float, float]
 
 
@@ -110,6 +114,29 @@ def solve_whole_frontier(best: Incumbent, money: Money, clock: Clock) -> None:
     for point in np.argsort(cost, kind="stable")[:8].tolist():
         best.offer(frontiers.plan(points[point : point + 1]))
     best.raise_bound(min(best.risk, risk_of_hazard(cost.min())))
+
+
+def search_spending(best: Incumbent, money: Money, solve: Method, clock: Clock) -> Turns[None]:
+    """For any structure: the most reliable plan for each sum. Priced blocks count as if they were at their best."""
+    flat, losses, ideal = best.flat, money.losses, best.flat.ideal()
+    extra = money.row - money.row[flat.start[flat.owner]]
+    breakdown = losses.breakdown + losses.prices[-1]
+    sure = money.fixed + np.minimum.reduceat(money.row, flat.start[:-1]).sum() + losses.expected(flat.hazard[ideal])
+    sure -= breakdown * reliability_of(-flat.reliability.risk(ideal))
+    step = max(np.maximum(extra, 0).sum(), 1e-100) / SPENDING_STEPS
+    spent, plain = np.floor(np.maximum(extra, 0) / step), replace(flat, money=None)
+
+    def within(amount: float) -> tuple[float, float]:
+        trial = Incumbent(plain.with_column(spent, amount))
+        trial.cutoff = money.goal
+        with time_slice(clock, TRIAL_SHARE):
+            solve(trial, clock)
+        best.offer(trial.plan)
+        clock.check(1e6)
+        cost = sure + breakdown * reliability_of(-trial.bound) if trial.bound <= money.goal else math.inf
+        return cost, spent[trial.plan].sum()
+
+    return search_amounts(best, step, SPENDING_STEPS, within, clock)
 
 
 def branch_on_parts(best: Incumbent, money: Money, clock: Clock) -> Turns[None]:

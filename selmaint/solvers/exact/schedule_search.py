@@ -10,11 +10,11 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Flat
 from selmaint.compiler.risk import loss_of_risk
-from selmaint.engines.cp_sat import new_model, solve_model
+from selmaint.engines.cp_sat import load_engine, new_model, solve_model
 from selmaint.model.arrays import Ints
 from selmaint.model.expression import PARALLEL
 from selmaint.scheduling.constraints import Schedule, exact_placing
-from selmaint.scheduling.overruns import fitted
+from selmaint.scheduling.overruns import effort_of, fitted
 from selmaint.scheduling.placing import Placing
 from selmaint.scheduling.shortest import Shortest
 from selmaint.solvers.incumbent import Incumbent, Method
@@ -43,6 +43,7 @@ def solve_whole_model(best: Incumbent, pooled: Flat, clock: Clock, beside: Itera
     useful = np.flatnonzero((extra < math.inf) & (extra <= loss_of_risk(best.risk, kind) - lowest.sum() + 1e-9 * size))
     if len(useful) > MOST_PLANS:
         return False
+    load_engine(clock, beside)
     model, scale = new_model(), RESOLUTION / size
     picks = {plan: model.new_bool_var("") for plan in useful.tolist()}
     for stage in np.split(useful, np.searchsorted(useful, stages.start[1:-1])):
@@ -133,7 +134,7 @@ def _placed(flat: Flat, plan: Ints, clock: Clock) -> Placing | bool:
     """A hint for placing the plan; or else whether it is proven that there is none."""
     work, job = flat.work, flat.jobs(plan)
     assert work
-    clock.check(work.effort(job))
+    clock.check(effort_of(work, job))
     if placing := fitted(work, job):
         return placing
     if work.in_sequence or Shortest(work, job, work.span).bound > work.span:

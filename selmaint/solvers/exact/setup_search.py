@@ -11,6 +11,7 @@ from selmaint.model.arrays import Floats, Ints
 from selmaint.model.expression import PARALLEL
 from selmaint.solvers.heuristics.greedy import offer_quick_plan
 from selmaint.solvers.incumbent import Incumbent, Method
+from selmaint.solvers.time_sharing import time_slice
 
 from .best_first import best_first, exhaust
 from .frontier_merge import bound_from
@@ -19,6 +20,7 @@ from .stage_program import choose, loss_scale
 from .stages import stages_of
 
 FREE, PAID, BANNED = 0, 1, 2
+NODE_SHARE = 0.3  # of the time left
 NODE_TOLERANCE = 1e-3  # for a solve that only looks for a good plan
 
 
@@ -54,9 +56,10 @@ def branch_on_setups(best: Incumbent, solve: Method, clock: Clock) -> None:
     def solved(state: np.ndarray, tolerance: float = 0) -> Incumbent | None:
         if not (relaxed := _decided(flat, state, share)):
             return None
-        node = best.beside(relaxed)
+        node = best.beside(relaxed) if state.any() else Incumbent(relaxed, best)
         node.tolerance = max(node.tolerance, tolerance)
-        solve(node, clock)
+        with time_slice(clock, NODE_SHARE):
+            solve(node, clock)
         best.offer(node.plan)
         return node
 
