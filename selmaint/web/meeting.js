@@ -66,8 +66,10 @@ function showPanel(name, html) {
   if (shown[name] === html) return;
   const panel = byId(name), active = document.activeElement, inside = panel.contains(active);
   const scrolls = [...panel.querySelectorAll(".scroll[id]")].map((box) => [box.id, box.scrollTop]);
+  const open = panel.querySelector("details")?.open;
   shown[name] = html;
   panel.innerHTML = html.trim();
+  if (open) panel.querySelector("details")?.setAttribute("open", "");
   for (const [id, top] of scrolls) if (byId(id)) byId(id).scrollTop = top;
   const again = inside && byId(active.id);
   if (!again) return;

@@ -16,6 +16,7 @@ from .inputs import Decision, Inputs
 TIMEOUTS = 0.4, 2, 10, 60
 CURVE_SECONDS, CURVE_POINTS = 1.5, 40
 WHY_SECONDS = 2
+MOMENT = 0.12  # seconds: a plan that comes this soon is shown in one go, and has that long to itself before the curve
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class Meeting:
         """Waits that long for a later one."""
         with self.changed:
             self.changed.wait_for(lambda: self.state.revision > revision, seconds)
+            self.changed.wait_for(lambda: not self.state.stale, MOMENT)
             return self.state
 
     def close(self) -> None:
@@ -160,7 +162,7 @@ class Meeting:
                 with self.changed:
                     self.solved = self.solved if cancelled.is_set() else (inputs, reading)
                     self._update(cancelled, plan=best, stale=False, **({"why": None, "curve": None} if first else {}))
-                if first and not cancelled.is_set():
+                if first and not cancelled.wait(MOMENT):
                     self._update(cancelled, curve=_curve(problem, best, stop))
                 if plan.stopped != "timeout" or cancelled.is_set():
                     break

@@ -65,9 +65,8 @@ def _plan_values(plan: Result) -> dict[str, Any]:
         "verdict": verdict(plan),
         "sound": plan.status == "optimal" and plan.reliability > 0 and not plan.problem.warnings,
         "notes": [text for text in (give_up_sentence(plan), assumption(plan) and _EXACT) if text],
-        "charts": [svg(chart) for chart in (gantt_chart(plan, lanes), *load_charts(plan))]
-        if plan.used.get("time")
-        else [],
+        "charts": [svg(gantt_chart(plan, lanes))] if plan.used.get("time") else [],
+        "loads": list(map(svg, load_charts(plan))),
         "rows": rows,
         "tables": further_tables(plan),
         "figures": list(map(svg, Diagram(plan).drawings())),
