@@ -1,4 +1,4 @@
-"""The gaps reached on problems that are too hard to prove."""
+"""Hard problems: the time to a proof, or the gap reached without one."""
 
 import argparse
 
@@ -7,7 +7,16 @@ import selmaint
 from .cases import build
 from .output import duration, write_table
 
-CASES = ["grid-6-1", "grid-8-1", "trades-1000-1", "nestedbudget-3000-1"]
+CASES = [
+    "ring-100-1",
+    "ladder-122-1",
+    "bank-120-1",
+    "utilities-200-1",
+    "grid-6-1",
+    "grid-8-1",
+    "trades-1000-1",
+    "nestedbudget-3000-1",
+]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
