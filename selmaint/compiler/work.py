@@ -104,7 +104,8 @@ class Work:
 def amounts_of(problem: Problem, resource: str) -> Floats:
     """What each job uses."""
     choices = resolved(problem).choices
-    amounts = np.append(np.zeros(len(choices.offers)), [setup.uses.get(resource, 0) for setup in problem.setups])
+    of_setups = np.array([setup.uses.get(resource, 0) for setup in problem.setups], float)
+    amounts = np.append(np.zeros(len(choices.offers)), of_setups)
     if resource in choices.columns:
         rows, values = choices.columns[resource]
         amounts[rows] = values
@@ -139,7 +140,7 @@ def work_of(problem: Problem, limit: float) -> Work:
         needs[job] = 0
     changes = [steps_of(counts) for counts in problem.trades.values()] or [((0, min(problem.crews or 1, len(needs))),)]
     moments = [max(moment - now, 0) for steps in changes for moment, _ in steps]
-    steps, counted, span = in_steps(np.append(lengths, moments), max(limit - now, 0))
+    steps, counted, span = in_steps(np.append(lengths, np.array(moments, float)), max(limit - now, 0))
     length, when = counted[: len(lengths)], iter(counted[len(lengths) :].tolist())
     times = np.unique([0, *counted[len(lengths) :], *(length[job] for job, _ in busy)])
     counts = np.zeros((len(times), len(changes)), np.intc)

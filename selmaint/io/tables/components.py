@@ -119,7 +119,8 @@ class _Table:
         for row, name, price in zip(self.sheet.numbers, names, self.values.pop(key, ())):
             if price is not None and (not name or prices.setdefault(name, price) != price):
                 cause = f"{name!r} has another in an earlier row" if name else "the row has no machine"
-                self.findings.faults.append(f"row {row}, column {self.columns[self._place(key)].header!r}: {cause}")
+                header = next(column.header for column in self.columns if column.key == key)
+                self.findings.faults.append(f"row {row}, column {header!r}: {cause}")
         return prices
 
     def _place(self, meaning: str) -> int:

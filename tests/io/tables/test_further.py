@@ -123,6 +123,12 @@ def test_a_fleet():
     assert evaluate(table(text)).reliability == pytest.approx(0.36)
 
 
+def test_a_machine_with_two_prices_is_refused():
+    text = "Machine,Tag,Reliability,Machine failure cost,Replace time|T1,engine,0.9,1000,1|T1,gear,0.8,2000,1"
+    with pytest.raises(ProblemError, match="row 3, column 'Machine failure cost': 'T1' has another"):
+        table(text, minimize="expected_cost")
+
+
 def test_a_workbook_holds_a_whole_shutdown(tmp_path):
     assert main(["example", "shutdown", "-o", str(tmp_path / "a.xlsx")]) == 0
     assert load(tmp_path / "a.xlsx", strict=True) == example("shutdown")
