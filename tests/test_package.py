@@ -32,5 +32,5 @@ def test_no_private_name_is_used_outside_its_module():
         used = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
         used |= {name.name for node in nodes if isinstance(node, ast.ImportFrom) for name in node.names}
         private = {name for name in used - own if name[0] == "_" and name[-1] != "_"}
-        strays += [(path.name, name) for name in private - {"_replace", "_asdict", "_fields", "_make"}]
+        strays += [(path.name, name) for name in private - {"_replace", "_asdict", "_fields", "_make", "_exit"}]
     assert strays == []

@@ -12,6 +12,8 @@ from selmaint.model.arrays import Floats
 
 from .threads import run_beside
 
+MOST_PRESOLVED = 20_000  # variables; beyond this, two steps that cannot be stopped take seconds and gain little
+
 
 class Program:
     """Whole variables from 0 up, rows with bounds, and a cost to minimise."""
@@ -90,6 +92,9 @@ class Program:
         highs = highspy.Highs()
         for option, value in {"output_flag": False, "mip_rel_gap": float(gap), "mip_abs_gap": 0.0}.items():
             highs.setOptionValue(option, value)
+        if len(self.cost) > MOST_PRESOLVED:
+            highs.setOptionValue("presolve", "off")
+            highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         highs.passModel(model)
         if self.start is not None:
             highs.setSolution(len(self.start), np.arange(len(self.start), dtype=np.intc), self.start)
