@@ -14,6 +14,7 @@ from .crew_packing import quick_packing
 
 PASSES = 3  # of pushing all jobs late and early again; more seldom gain
 TRIES, TRIES_UP_TO = 4, 200  # orders tried for a plan of up to that many jobs
+NEAR, NUDGE = 0.08, 0.25  # as shares of the break: a miss that may be mended, and the most that a job is moved
 NOISE = 0.3  # on the log of a job's tail, in every try but the first
 
 
@@ -45,6 +46,20 @@ def place(work: Work, job: Ints, enough: float, like: Placing | None = None) -> 
         if finish <= enough:
             break
     return Placing(start, finish)
+
+
+def shaken(work: Work, job: Ints, placing: Placing, tries: int, random: np.random.Generator) -> tuple[Placing, int]:
+    """Nudges the order of a placing until it fits the break, and gives up early on one that stays far off.
+
+    Returns the shortest placing, and the tries made.
+    """
+    for done in range(tries):
+        if not 0 < placing.finish - work.span <= NEAR * work.span / (1 + done / 8) + 1:
+            return placing, done
+        priority = placing.start + NUDGE * random.random() * work.span * random.standard_normal(len(job))
+        finish, start = work.generator.place(job, priority, PASSES, work.span)
+        placing = Placing(start, finish) if finish <= placing.finish else placing
+    return placing, tries
 
 
 def in_turn(lengths: Floats, crew: Ints, rank: np.ndarray) -> Placing:

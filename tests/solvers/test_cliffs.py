@@ -31,6 +31,7 @@ def start(problem):
 def test_dominance_alone_against_brute_force(monkeypatch, kind):
     monkeypatch.setattr(diagram_search, "FIRST_ROUND", 0)  # the workers then never get any work
     monkeypatch.setattr(diagram_search, "FIRST_BEAM", 1)
+    monkeypatch.setattr(diagram_search, "FEWEST_LEVELS", 0)
     monkeypatch.setattr(diagram_search._Layers, "is_due", lambda *_: True)
     for case, problem, limits in cases(kind, most=8):
         best, frontiers, clock = start(problem)

@@ -30,6 +30,7 @@ from .diagram_tails import MOST_WORK, raise_tails
 WORKERS = 4
 # Slots in a cut, up to which nodes often dominate each other. Those of a vote are in one chain, so it may have more.
 WIDEST_CUT, WIDEST_VOTE = 16, 200
+FEWEST_LEVELS = 16  # with fewer, nodes have too little past to forget, and so seldom dominate
 FIRST_TAILS = 1.5e8  # work of the search, after which its tails are solved; and again each time it has matched that
 FIRST_TAIL_WORK, TAIL_GROWTH = 1e6, 5
 FIRST_BEAM, BEAM_GROWTH = 200, 6
@@ -45,7 +46,9 @@ def search_diagram(best: Incumbent, frontiers: Frontiers, tree: Tree, clock: Clo
     cuts = yield from persist(clock, partial(Cuts.of_root, tree.kernel, Options(start, use, loss, limit), clock))
     worst = np.maximum.reduceat(np.where(loss < np.inf, loss, 0), start[:-1]).sum()
     caps = (BLURRED, UNDERFLOW if frontiers.underflow or worst > UNDERFLOW else math.inf)
-    narrow = cuts.widest <= (WIDEST_VOTE if tree is not best.flat.tree else WIDEST_CUT)
+    narrow = tree.root_width >= FEWEST_LEVELS and cuts.widest <= (
+        WIDEST_VOTE if tree is not best.flat.tree else WIDEST_CUT
+    )
     layers = _Layers(lambda picks: best.offer(frontiers.plan(points[picks]))) if narrow else None
     with ThreadPoolExecutor(min(threads, WORKERS)) as pool:
         for survival, cap in enumerate(caps):

@@ -23,9 +23,9 @@ from .stage_program import loss_scale
 from .stages import Stages, stages_of
 
 MOST_LIMITS = 40  # with more, finding prices is itself slow
-FIRST_CORE, GROWTH, CORE_SHARE = 40, 2.5, 0.4  # plans in doubt; and the share of the time left for a core
+FIRST_CORE, GROWTH, CORE_SHARE = 40, 2.5, 0.25  # plans in doubt; and the share of the time left for a core
 FIRST_BEAMS = 64, 512
-SWAP_BEAM, WIDEST = 1000, 1e8  # the second is the beam times the plans
+SWAP_BEAM, WIDEST = 1000, 5e7  # the second is the beam times the plans
 
 
 def solve_by_cores(best: Incumbent, clock: Clock) -> bool:

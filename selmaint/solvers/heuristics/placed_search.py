@@ -10,7 +10,7 @@ from selmaint.compiler.arrays import Flat
 from selmaint.compiler.work import Work
 from selmaint.model.arrays import Floats, Ints
 from selmaint.scheduling.overruns import effort_of, fitted
-from selmaint.scheduling.placing import PASSES, Placing, on_long_chains
+from selmaint.scheduling.placing import PASSES, Placing, on_long_chains, place, shaken
 from selmaint.solvers.incumbent import Incumbent, Method
 from selmaint.solvers.time_sharing import Turns
 
@@ -20,7 +20,9 @@ from .shedding import offer_shed
 ROUGHLY = 3e-3  # the gap at which a solve for a mere candidate stops
 CUT, MOST_CUTS = 0.012, 10  # the least share taken off a trade's hours, and how often
 FEWEST, MOST = 4, 60  # leaves freed in one step
-NOISE, TEMPERATURE = 0.3, 0.1  # on the log of a gain; and on the risk, as a share of one leaf's part in it
+NOISE, TEMPERATURE = 0.3, 0.3  # on the log of a gain; and on the risk, as a share of one leaf's part in it
+SHAKES = 10, 150  # further orders tried for a plan, and for one that would be the best
+FULLY_SHAKEN = 200  # leaves, beyond which those are fewer
 CYCLE = 400  # steps in the first cycle of annealing
 
 
@@ -78,7 +80,17 @@ def swap_jobs(best: Incumbent, pooled: Flat, clock: Clock) -> Turns[None]:
                 scale = abs(risk) if flat.money else 1
                 if after < risk + scale * TEMPERATURE * heat / max(count, 10) * random.exponential():
                     jobs = flat.jobs(moved)
-                    found = fitted(work, jobs, _hint(work, job, jobs, placing, random))
+                    like = _hint(work, job, jobs, placing, random)
+                    if not work.confidence:
+                        like, tries = shaken(
+                            work,
+                            jobs,
+                            place(work, jobs, work.span, like),
+                            int(SHAKES[after < best.risk] * min(FULLY_SHAKEN / count, 1) ** 2),
+                            random,
+                        )
+                        effort += tries * (work.generator.work + 1e4)
+                    found = fitted(work, jobs, like)
                     effort += effort_of(work, jobs)
                     if found:
                         plan, placing, job = moved, found, jobs
