@@ -14,7 +14,7 @@ Independent blocks                       frontier_merge      A block matters onl
  ... under several limits, or a fine one thresholds          A blend of the limits rules out most of each frontier
 A diagram at the root                    diagram_search      Its frontier is too large, but its best plan is not
  ... whose cuts are narrow               diagram_search      Level by level, few nodes are undominated
- ... or wide, under one limit            diagram_tails       Solving the last levels first sharpens every bound
+ ... or wide, under one limit            diagram_passes      Its halves and its last levels, solved, sharpen every bound
 A vote among a few kinds of like parts   like_parts          Counts are far fewer than permutations
 A vote or diagram whose frontier stalls  diagram_search      The same, once it is lifted into the root
 A few supplies shared by many stages     scenarios           Given their states, the rest is a series

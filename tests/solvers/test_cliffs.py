@@ -3,6 +3,8 @@ import math
 import pytest
 
 from _selmaint.base.clock import Clock
+from _selmaint.base.options import Options
+from _selmaint.diagrams.cuts import Cuts
 from _selmaint.frontiers.block_frontiers import Frontiers
 from benchmarks.cases import build
 from selmaint import load, solve
@@ -10,7 +12,7 @@ from selmaint.compiler.flatten import flatten
 from selmaint.compiler.tree import DIAGRAM
 from selmaint.planning.results import result_of
 from selmaint.planning.solve import first_incumbent
-from selmaint.solvers.exact import diagram_search
+from selmaint.solvers.exact import diagram_halves, diagram_passes, diagram_search, diagram_workers
 from selmaint.solvers.exact.best_first import exhaust
 from selmaint.solvers.exact.like_parts import count_like_parts
 from selmaint.solvers.exact.priced_core import solve_by_cores
@@ -29,7 +31,7 @@ def start(problem):
 
 @pytest.mark.parametrize("kind", ["shared", "network"])
 def test_dominance_alone_against_brute_force(monkeypatch, kind):
-    monkeypatch.setattr(diagram_search, "FIRST_ROUND", 0)  # the workers then never get any work
+    monkeypatch.setattr(diagram_workers, "FIRST_ROUND", 0)  # the workers then never get any work
     monkeypatch.setattr(diagram_search, "FIRST_BEAM", 1)
     monkeypatch.setattr(diagram_search, "FEWEST_LEVELS", 0)
     monkeypatch.setattr(diagram_search._Layers, "is_due", lambda *_: True)
@@ -79,15 +81,44 @@ def test_swaps_between_crews_keep_every_rule():
         assert case.check(result_of(problem, best, "auto", clock), limits)[1] >= case.best(limits) * (1 - 1e-9)
 
 
+def search_as_if_wide(monkeypatch, tables):
+    monkeypatch.setattr(diagram_search, "WIDEST_CUT", 0)
+    monkeypatch.setattr(diagram_search, "FIRST_TABLES", tables)
+    monkeypatch.setattr(diagram_passes, "FINEST_TABLES", tables)
+    monkeypatch.setattr(diagram_passes, "PLAIN_WORK", -1)
+    monkeypatch.setattr(diagram_halves, "TABLES", tables)
+
+
 @pytest.mark.parametrize("tables", [300, 1e9])
-def test_solving_the_tails_first_changes_no_optimum(monkeypatch, tables):
-    problems = [load(build(f"grid-4-{seed}")) for seed in SEEDS[:6]]
+def test_halves_tails_and_passes_change_no_optimum(monkeypatch, tables):
+    problems = [load(build(f"grid-4-{seed}")) for seed in SEEDS[:8]]
     found = [solve(problem) for problem in problems]
-    settings = {"FIRST_TAILS": -1, "WIDEST_CUT": 0, "FIRST_TABLES": tables, "FINEST_TABLES": tables}
-    for name, value in settings.items():
-        monkeypatch.setattr(diagram_search, name, value)
+    search_as_if_wide(monkeypatch, tables)
     for problem, result in zip(problems, found):
         best, frontiers, clock = start(problem)
         if best.flat.tree.root_kind == DIAGRAM and result.reliability:
             exhaust(diagram_search.search_diagram(best, frontiers, best.flat.tree, clock, 1), best, clock)
             assert best.proven and result_of(problem, best, "auto", clock).unreliability == close(result.unreliability)
+
+
+@pytest.mark.parametrize("kind", ["shared", "network"])
+def test_halves_and_passes_against_brute_force(monkeypatch, kind):
+    search_as_if_wide(monkeypatch, 1e6)
+    for case, problem, limits in cases(kind, most=8, resources=1):
+        best, frontiers, clock = start(problem)
+        if best.flat.tree.root_kind == DIAGRAM and 0 < (least := case.best(limits)) < 0.99:
+            exhaust(diagram_search.search_diagram(best, frontiers, best.flat.tree, clock, 1), best, clock)
+            assert best.proven and case.check(result_of(problem, best, "auto", clock), limits)[1] == close(least)
+
+
+def test_the_halves_bound_a_mesh_from_below():
+    shares = []
+    for seed in SEEDS:
+        best, frontiers, clock = start(problem := load(build(f"grid-4-{seed}")))
+        if best.flat.tree.root_kind == DIAGRAM:
+            children = Options(*frontiers.children()[:3], best.flat.limit)
+            halves = diagram_halves.Halves(Cuts.of_root(best.flat.tree.kernel, children, clock), best.flat.limit, clock)
+            while halves.work < math.inf:
+                list(halves.step(0, map, clock))
+            shares.append(halves.bound / solve(problem).unreliability)
+    assert 0.3 < max(shares) <= 1

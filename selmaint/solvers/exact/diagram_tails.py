@@ -18,16 +18,23 @@ from _selmaint.search.diagram_expansion import Worker
 from selmaint.model.arrays import Floats
 from selmaint.solvers.time_sharing import Turns, spend
 
+Each = Callable[..., Iterable[Any]]  # like `map`, over the cores
+
 AMOUNTS, TOGETHER = 48, 8  # searched at each level; and at once, each knowing the best of the batch before
 MOST_WORK = 3e7  # in one search, which cannot be stopped
 PATIENCE = 4  # levels on which hardly a search ends, after which the rest would not either
 MEMORY, ROUNDING = 2e7, 1e-9
 
 
-def raise_tails(
-    bounds: Bounds, cuts: Cuts, limit: Floats, work: float, each: Callable[..., Iterable[Any]], clock: Clock
-) -> Turns[float]:
-    """Each search gets this much `work`, and `each` maps them onto the cores. Returns the work done."""
+def refill(bounds: Bounds, level: int, clock: Clock) -> None:
+    """A turn may not end in the middle of this, which would leave the table unsound."""
+    allowance, clock.allowance = clock.allowance, np.inf
+    bounds.refill(level, clock)
+    clock.allowance = allowance
+
+
+def raise_tails(bounds: Bounds, cuts: Cuts, limit: Floats, work: float, each: Each, clock: Clock) -> Turns[float]:
+    """Each search gets this much `work`. Returns the work done."""
 
     def search(level: int, slot: int, best: float, left: float) -> Worker:
         worker = Worker(bounds, limit, MEMORY)
@@ -37,9 +44,7 @@ def raise_tails(
 
     stuck, total = 0, 0.0
     for level, slot in reversed(list(enumerate(cuts.best_slots[:-1]))):
-        allowance, clock.allowance = clock.allowance, np.inf
-        bounds.refill(level, clock)
-        clock.allowance = allowance
+        refill(bounds, level, clock)
         if slot < 2 or not level or stuck > PATIENCE:
             continue
         amounts, best, ended = np.unique([*np.rint(np.linspace(*bounds.reach(level), AMOUNTS))[1:], *limit]), 1.0, 0

@@ -25,6 +25,33 @@ cdef class Cuts:
             cuts.offer(spans.at(0), children.uses, &children.loss[0], children.width)
         return cuts
 
+    def successors(self, int level):
+        """For each slot of a level's cut, its slots in the next: if the child fails, and if it works."""
+        cdef int first = self.first[level], last = self.first[level + 1], i
+        return [self.low[i] for i in range(first, last)], [self.high[i] for i in range(first, last)]
+
+    def over(self, levels, successors):
+        """Another diagram over some of these `levels`, in that order, with the `successors` of each."""
+        cdef Cuts cuts = Cuts()
+        cdef int level, option, r
+        cuts.levels, cuts.width = len(levels), self.width
+        cuts.first.fill(1, 0)
+        cuts.start.fill(1, 0)
+        for level, (low, high) in zip(levels, successors):
+            for if_fails, if_works in zip(low, high):
+                cuts.low.push(if_fails)
+                cuts.high.push(if_works)
+            cuts.first.push(<int>cuts.low.size())
+            for option in range(self.start[level], self.start[level + 1]):
+                cuts.point.push(self.point[option])
+                cuts.works.push(self.works[option])
+                cuts.fails.push(self.fails[option])
+                for r in range(self.width):
+                    cuts.use.push(self.use[<size_t>option * self.width + r])
+            cuts.start.push(<int>cuts.point.size())
+        cuts.first.push(cuts.first[cuts.levels] + 2)
+        return cuts
+
     @property
     def widest(self):
         return max([slots(self, level) for level in range(self.levels + 1)])

@@ -17,12 +17,15 @@ cdef class Bounds:
         self.cuts = cuts
         self.clear()
 
-    def tabulate(self, const double[::1] weight, const double[::1] limit, bint survival, double effort, Clock clock):
+    def tabulate(
+        self, const double[::1] weight, const double[::1] limit, bint survival, double effort, Clock clock,
+        bint every_amount=False,
+    ):
         """Add a table, as fine as `effort` and the memory allow. Returns its bound on the whole diagram."""
         cdef double none = 0
         cdef const double* limits = &limit[0] if limit.shape[0] else &none
         with nogil:
-            self.add(&weight[0] if limit.shape[0] else &none, limits, survival, False, effort, clock)
+            self.add(&weight[0] if limit.shape[0] else &none, limits, survival, every_amount, effort, clock)
         return row(self, self.blends - 1, 0, cells_in(self, self.blends - 1, limits))[2]
 
     def reach(self, int level):
@@ -30,9 +33,17 @@ cdef class Bounds:
         return self.least[level] / self.weight[0], self.most[level] / self.weight[0]
 
     def refill(self, int level, Clock clock not None):
-        """Carry up a level what has been raised below it."""
+        """Carry up a level what has been raised below it. What was raised on it stays."""
+        cdef Py_ssize_t i, size = <Py_ssize_t>(self.most[level] - self.least[level] + 1) * slots(self.cuts, level)
+        cdef double* values = self.values.at(self.offset[level])
+        cdef Buffer[double] before
         with nogil:
+            before.resize(size)
+            for i in range(size):
+                before[i] = values[i]
             self.fill_level(level, clock)
+            for i in range(size):
+                values[i] = max(values[i], before[i])
 
     def raise_level(self, int level, double left, double limit, double score):
         """No open slot of this level scores less with `left` or under. The last cell is for all up to the `limit`."""
