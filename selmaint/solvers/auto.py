@@ -195,7 +195,7 @@ def _others(best: Incumbent, frontiers: Frontiers, clock: Clock, threads: int) -
         shares[_search_lifted(best, frontiers, clock, threads)] = 1
     if len(flat.limit) > 1 or flat.limit[0] > COARSE:
         kind = "stuck on a diagram" if stuck else "with diagrams" if tree.diagrams else "plain"
-        shares[thresholds(best, clock)] = THRESHOLD_SHARES[kind]
+        shares[thresholds(best, clock, threads)] = THRESHOLD_SHARES[kind]
     return shares
 
 

@@ -12,7 +12,7 @@ from selmaint.compiler.flatten import flatten
 from selmaint.compiler.tree import DIAGRAM
 from selmaint.planning.results import result_of
 from selmaint.planning.solve import first_incumbent
-from selmaint.solvers.exact import diagram_halves, diagram_passes, diagram_search, diagram_workers
+from selmaint.solvers.exact import diagram_halves, diagram_passes, diagram_search, diagram_workers, thresholds
 from selmaint.solvers.exact.best_first import exhaust
 from selmaint.solvers.exact.like_parts import count_like_parts
 from selmaint.solvers.exact.priced_core import solve_by_cores
@@ -122,3 +122,26 @@ def test_the_halves_bound_a_mesh_from_below():
                 list(halves.step(0, map, clock))
             shares.append(halves.bound / solve(problem).unreliability)
     assert 0.3 < max(shares) <= 1
+
+
+@pytest.mark.parametrize("kind", ["tree", "vote"])
+def test_thresholds_in_two_lanes_against_brute_force_and_on_any_threads(monkeypatch, kind):
+    monkeypatch.setattr(thresholds, "SPLIT_FROM", 0)
+    for case, problem, limits in cases(kind):
+        outcomes = []
+        for threads in 1, 2:
+            best, _, clock = start(problem)
+            list(thresholds.thresholds(best, clock, threads))
+            outcomes.append((best.plan.tolist(), best.bound, clock.work))
+        assert outcomes[0] == outcomes[1]
+        if best.proven:
+            assert case.check(result_of(problem, best, "auto", clock), limits)[1] == close(case.best(limits))
+
+
+def test_lanes_find_the_same_optimum_in_a_deep_tree(monkeypatch):
+    problem = load(build("nestedbudget-300-1"))
+    monkeypatch.setattr(thresholds, "SPLIT_FROM", math.inf)
+    whole = solve(problem)
+    monkeypatch.setattr(thresholds, "SPLIT_FROM", 100)
+    split = solve(problem, threads=2)
+    assert split.status == "optimal" and split.unreliability == close(whole.unreliability)

@@ -24,6 +24,7 @@ from selmaint.solvers.time_sharing import Turns, persist
 from .frontier_merge import bound_from
 
 MOST_CELLS = 100_000
+SPLIT_FROM = 1e5  # pairs in a merge, from which a second thread repays its start
 # The optimum lies above the bound by a small part of one component's share of the loss, and a pass
 # costs steeply more for each step beyond it. So the margin starts low and grows gently.
 FIRST_MARGIN, EASING = 0.05, 1.6
@@ -71,12 +72,13 @@ def _best_mix(best: Incumbent, cells: float, clock: Clock) -> Turns[tuple[Floats
     return chosen, tightest
 
 
-def _pass(best: Incumbent, blend: Blend, threshold: float, clock: Clock) -> None:
+def _pass(best: Incumbent, blend: Blend, threshold: float, clock: Clock, threads: int) -> None:
     """Find the optimum if its loss is within the threshold, and otherwise prove that it is not."""
     flat = best.flat
     most = np.maximum.reduceat(blend.use, flat.start[:-1])
-    block_limits = blend.frontiers.thresholds_for(most, threshold + 1e-10 * abs(threshold))
-    frontiers = Frontiers(flat.tree.kernel, flat.with_column(blend.use, blend.limit).options, clock, block_limits)
+    block_limits = blend.frontiers.thresholds_for(most, threshold + 1e-10 * abs(threshold), SPLIT_FROM, threads)
+    options = flat.with_column(blend.use, blend.limit).options
+    frontiers = Frontiers(flat.tree.kernel, options, clock, block_limits)
     _, loss, points = frontiers.root(best_only=True)
     if len(loss):
         best.offer(frontiers.plan(points[-1:]))
@@ -84,7 +86,7 @@ def _pass(best: Incumbent, blend: Blend, threshold: float, clock: Clock) -> None
     best.raise_bound(min(bound_from(source, threshold, flat.tree.root_kind) for source in (frontiers, blend.frontiers)))
 
 
-def thresholds(best: Incumbent, clock: Clock) -> Turns[None]:
+def thresholds(best: Incumbent, clock: Clock, threads: int = 1) -> Turns[None]:
     flat, kind = best.flat, best.flat.tree.root_kind
     # Each job loses half a cell to rounding, and passes bear less of that the larger the system.
     cells = min(flat.tree.leaves * max(20, flat.tree.leaves / 25) + 200, MOST_CELLS)
@@ -101,7 +103,7 @@ def thresholds(best: Incumbent, clock: Clock) -> Turns[None]:
     threshold = -math.inf
     while kind <= PARALLEL and not best.settled and threshold < (known := loss_of_risk(best.risk, kind)):
         threshold = min(blend.loss + margin, known) if 0 < margin < 1e3 * (1 + abs(blend.loss)) else known
-        yield from persist(clock, partial(_pass, best, blend, threshold, clock))
+        yield from persist(clock, partial(_pass, best, blend, threshold, clock, threads))
         margin *= EASING
 
 

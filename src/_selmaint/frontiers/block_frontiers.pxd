@@ -1,5 +1,6 @@
 from _selmaint.frontiers.thresholds cimport Thresholds
 from _selmaint.frontiers.frontier_merge cimport Merger
+from _selmaint.frontiers.split_merge cimport SplitMerger
 from _selmaint.base.options cimport Options
 from _selmaint.frontiers.pareto_sets cimport Points
 from _selmaint.base.structure cimport Structure
@@ -16,6 +17,7 @@ cdef class Frontiers:
     cdef Thresholds thresholds
     cdef Points points, out
     cdef Merger merger
+    cdef SplitMerger splitter
     cdef Voter voter
     cdef DiagramFrontier diagram
     cdef Buffer[Span] spans, gathered

@@ -38,6 +38,7 @@ cdef class Frontiers:
         self.tree, self.options, self.clock, self.thresholds, self.hopeful = tree, options, clock, thresholds, hopeful
         self.points, self.out = Points(options.width, compared, clock), Points(options.width, compared, clock)
         self.merger, self.voter = Merger(self.points, self.out), Voter(self.points, self.out)
+        self.splitter = None if thresholds is None else SplitMerger(self.merger, thresholds.threads)
         self.diagram = DiagramFrontier(self.points, self.out)
         self.prices, self.priced = prices, prices is not None
         self.merger.limit = self.voter.limit = self.diagram.limit = options.limits
@@ -106,12 +107,12 @@ cdef class Frontiers:
             start[i + 1] = self.found.size()
         return start, np.array([self.found[i] for i in range(self.found.size())], np.intc)
 
-    def thresholds_for(self, const double[::1] most not None, double loss):
+    def thresholds_for(self, const double[::1] most not None, double loss, double split_from, int threads):
         """After `root` on one resource: what each frontier must reach for the root to reach `loss`.
 
-        `most` is the most that each component can use.
+        `most` is the most that each component can use. Merges of `split_from` pairs or more share the `threads`.
         """
-        cdef Thresholds thresholds = Thresholds(self.points)
+        cdef Thresholds thresholds = Thresholds(self.points, split_from, threads)
         with nogil:
             thresholds.pass_down(
                 &self.spans, self.parts.at(0), self.turned.at(0), &most[0], self.options.limit[0], loss, self.tree
@@ -210,7 +211,7 @@ cdef class Frontiers:
         """Merge in pairs, round by round, so that frontiers of like size meet."""
         cdef Py_ssize_t at = 0
         cdef Threshold threshold
-        cdef bint capped
+        cdef bint capped, last
         cdef int a, b, r
         if not self.queue.size():
             for r in range(self.options.width):
@@ -221,9 +222,11 @@ cdef class Frontiers:
             a, b = self.queue[at], self.queue[at + 1]
             at += 2
             capped = self.thresholds is not None and self.thresholds.find(<int>self.spans.size(), &threshold)
-            self.merger.merge(
-                self.spans[a], self.spans[b], &threshold if capped else NULL, best_only and at == self.queue.size()
-            )
+            last = best_only and at == self.queue.size()
+            if capped and <double>self.spans[a].count * self.spans[b].count >= self.thresholds.split_from:
+                self.splitter.merge(self.spans[a], self.spans[b], &threshold, last)
+            else:
+                self.merger.merge(self.spans[a], self.spans[b], &threshold if capped else NULL, last)
             self.queue.push(self.close(a, b))
         self.of_gate[gate] = self.queue[at]
         return 0

@@ -26,5 +26,7 @@ cdef class Merger:
         self, Span span, int cells, Buffer[double]* stairs, Buffer[double]* hull, Buffer[int]* owner
     ) except -1 nogil
     cdef int convolve(self, Span a, Span b) except -1 nogil
-    cdef int pairs(self, Span a, Span b, const Threshold* threshold, bint best_only) except -1 nogil
+    cdef int pairs(
+        self, Span a, Span b, const Threshold* threshold, bint best_only, int first_turn, int end_turn
+    ) except -1 nogil
     cdef int own_threshold(self, Threshold* threshold, double most) except -1 nogil

@@ -16,7 +16,7 @@ cdef class Merger:
     """Reads frontiers in `points` and writes their merge to `out`, by the path that suits them."""
 
     def __init__(self, Points points not None, Points out not None):
-        self.points, self.out, self.clock = points, out, points.clock
+        self.points, self.out, self.clock = points, out, out.clock
         self.total.resize(points.width)
 
     cdef int merge(self, Span a, Span b, const Threshold* threshold, bint best_only) except -1 nogil:
@@ -34,7 +34,7 @@ cdef class Merger:
                 return self.convolve(a, b)
             if cells < 12 * count and (a.count <= 32 or count < 1e6):
                 return self.scatter(a, b, <int>cells)
-        return self.pairs(a, b, threshold, best_only)
+        return self.pairs(a, b, threshold, best_only, 0, a.count)
 
     cdef int best_pair(self, Span a, Span b) except -1 nogil:
         """One resource, and only the best sum is wanted: each point's partner is the last that fits."""
@@ -204,8 +204,10 @@ cdef class Merger:
         threshold.values = self.best.at(0)
         return 0
 
-    cdef int pairs(self, Span a, Span b, const Threshold* threshold, bint best_only) except -1 nogil:
-        """Any resources, sparse: list the pairs, leaping over those that a threshold rules out."""
+    cdef int pairs(
+        self, Span a, Span b, const Threshold* threshold, bint best_only, int first_turn, int end_turn
+    ) except -1 nogil:
+        """Any resources, sparse: list the pairs for some points of a, leaping over what a threshold rules out."""
         cdef int width = self.points.width, key = width - 1, i, j, r, turn, leap, stride = 1, batch = 4096
         cdef double roof = INFINITY, best = INFINITY, loss, cell, looked
         cdef const double* use
@@ -232,7 +234,7 @@ cdef class Merger:
             stride = <int>(0.618 * a.count)
             while not coprime(stride, a.count):
                 stride += 1
-        for turn in range(a.count):
+        for turn in range(first_turn, end_turn):
             i = a.first + <int>(<long long>turn * stride % a.count)
             use, loss, j, looked = use_of(self.points, i), self.points.loss[i], 0, 0
             while j < b.count:

@@ -1,3 +1,4 @@
+from _selmaint.base.clock cimport Clock
 from _selmaint.frontiers.frontier_merge cimport Threshold
 from _selmaint.frontiers.pareto_sets cimport Points
 from _selmaint.base.structure cimport Structure
@@ -12,6 +13,8 @@ cdef enum:
 
 cdef class Thresholds:
     cdef Points points
+    cdef double split_from
+    cdef int threads, parent_first
     cdef Buffer[double] values, parent, own, sibling, room
     cdef Buffer[Py_ssize_t] offset
     cdef Buffer[int] first, count, most
@@ -23,4 +26,5 @@ cdef class Thresholds:
     ) except -1 nogil
     cdef int stairs(self, Span span, int most, Buffer[double]* values) except -1 nogil
     cdef int leave_room(self, int parent, int own, int sibling, Span span) except -1 nogil
+    cdef int best_shares(self, int lane, int lanes, Clock clock) except -1 nogil
     cdef int settle(self, int number, Span span, char turned) except -1 nogil

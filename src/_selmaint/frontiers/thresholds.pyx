@@ -4,21 +4,27 @@ For each frontier and each blended use, it finds the most loss with which the sy
 reach the threshold. Exact frontiers then need only the points under those thresholds.
 """
 
+from _selmaint.base.lanes import run_lanes
+
 from libc.math cimport INFINITY
 
 from _selmaint.frontiers.pareto_sets cimport NONE
 from _selmaint.base.simd cimport least_sum
 from _selmaint.base.support cimport as_parallel, as_series
-from _selmaint.base.clock cimport claim, tick
+from _selmaint.base.clock cimport Clock, claim, tick
 
 # Finite stand-ins, since "anything goes" less "never works" must come out as "anything goes".
 cdef double ANYTHING = 1e200
 cdef double NEVER = 1e100
 
+cdef enum:
+    SUMS_PER_PAIR = 50  # vector sums that cost as much as a pair in a merge
+    STRETCH = 64  # cells that a lane takes in a row, so that two never write side by side
+
 
 cdef class Thresholds:
-    def __init__(self, Points points not None):
-        self.points = points
+    def __init__(self, Points points not None, double split_from, int threads):
+        self.points, self.split_from, self.threads = points, split_from, threads
 
     cdef bint find(self, int number, Threshold* threshold) noexcept nogil:
         """False where there is no threshold: inside votes and diagrams."""
@@ -68,7 +74,7 @@ cdef class Thresholds:
     cdef int leave_room(self, int parent, int own, int sibling, Span span) except -1 nogil:
         """Fill `room`: the parent's threshold less the sibling's loss, at the sibling's best share."""
         cdef int first = self.first[parent], count = self.count[parent], most = self.most[own]
-        cdef int cell, low, high, point, used
+        cdef int cell, low, point, used
         cdef const double* threshold = self.values.at(self.offset[parent])
         cdef double loss
         self.room.fill(most + 1, -INFINITY)
@@ -85,11 +91,24 @@ cdef class Thresholds:
                 tick(self.points.clock, count + low - used)
             return 0
         self.stairs(span, self.most[sibling], &self.sibling)
-        for cell in range(most + 1):
-            low, high = max(first, cell), min(first + count, cell + self.most[sibling] + 1)
-            if low < high:
+        self.parent_first = first
+        if <double>most * min(count, self.most[sibling]) < SUMS_PER_PAIR * self.split_from:
+            return self.best_shares(0, 1, self.points.clock)
+        with gil:
+            run_lanes(self.lane, self.points.clock, self.threads)
+        return 0
+
+    def lane(self, int number, Clock clock not None):
+        with nogil:
+            self.best_shares(number, 2, clock)
+
+    cdef int best_shares(self, int lane, int lanes, Clock clock) except -1 nogil:
+        cdef int first = self.parent_first, end = first + <int>self.parent.size(), cell, low, high
+        for cell in range(<int>self.room.size()):
+            low, high = max(first, cell), min(end, cell + <int>self.sibling.size())
+            if low < high and (lanes == 1 or cell // STRETCH % 2 == lane):
                 self.room[cell] = -least_sum(self.parent.at(low - first), self.sibling.at(low - cell), high - low)
-                tick(self.points.clock, 5 + 0.25 * (high - low))
+                tick(clock, 5 + 0.25 * (high - low))
         return 0
 
     cdef int settle(self, int number, Span span, char turned) except -1 nogil:
