@@ -13,6 +13,8 @@ CASES = [
     "bank-120-1",
     "utilities-200-1",
     "grid-6-1",
+    "grid-6-3",
+    "grid-7-1",
     "grid-8-1",
     "trades-1000-1",
     "nestedbudget-3000-1",

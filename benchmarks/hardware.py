@@ -24,7 +24,7 @@ def best_time(case: str, threads: int) -> float:
             timeit.repeat(lambda: selmaint.simulate(problem, cycles=CYCLES, runs=RUNS, workers=threads), number=1)
         )
     problem = selmaint.load(build(case))
-    return min(selmaint.solve(problem, threads=threads).seconds for _ in range(5))
+    return min(selmaint.solve(problem, threads=threads).seconds for _ in range(2))
 
 
 def apart(case: str, threads: int, **environment: str) -> float:
@@ -43,7 +43,7 @@ def whole_command() -> float:
 
 def main() -> None:
     rows = []
-    for case in ("nested-10000-1", "nestedbudget-300-1", "plant-10000-1", "grid-5-1", "simulation"):
+    for case in ("nested-10000-1", "nestedbudget-1000-1", "plant-10000-1", "grid-6-1", "simulation"):
         # In turns, so that a machine whose speed drifts favours none of the three.
         turns = [(apart(case, 1, SELMAINT_NO_SIMD="1"), apart(case, 1), apart(case, 2)) for _ in range(5)]
         plain, vector, both = map(min, zip(*turns))
