@@ -13,8 +13,9 @@ from _selmaint.base.options import Options
 from _selmaint.frontiers.knapsack import Knapsack
 from selmaint.compiler.risk import loss_of_risk
 from selmaint.engines.highs import Program
-from selmaint.model.arrays import Floats, Ints, ranges
+from selmaint.model.arrays import Floats, Ints
 from selmaint.model.expression import PARALLEL
+from selmaint.solvers.heuristics.core_search import CoreSearch
 from selmaint.solvers.incumbent import Incumbent
 from selmaint.solvers.time_sharing import Turns, time_slice
 
@@ -25,7 +26,7 @@ from .stages import Stages, stages_of
 MOST_LIMITS = 40  # with more, finding prices is itself slow
 FIRST_CORE, GROWTH, CORE_SHARE = 40, 2.5, 0.25  # plans in doubt; and the share of the time left for a core
 FIRST_BEAMS = 64, 512
-SWAP_BEAM, WIDEST = 1000, 5e7  # the second is the beam times the plans
+WIDEST = 5e7  # the beam times the plans
 
 
 def solve_by_cores(best: Incumbent, clock: Clock) -> bool:
@@ -73,11 +74,14 @@ class _Cores:
         lowest = np.minimum.reduceat(priced, stages.start[:-1])
         self.floor, self.reduced = lowest.sum() - knapsack.prices @ self.limit, priced - lowest[self.group]
         ranked = np.sort(self.reduced[self.reduced < math.inf])[len(lowest) :]
+        local = CoreSearch(
+            stages.start, stages.use, self.loss, self.limit, knapsack.prices, self.reduced, self.floor, clock
+        )
         ended = threading.Event()
         with ThreadPoolExecutor(1) as pool:
             try:
                 widening = pool.submit(self._widen, Clock(memory=clock.memory / 2, poll=ended.is_set))
-                self._grow(ranked, self._beside(widening))
+                self._grow(ranked, self._beside(widening, local))
             finally:
                 ended.set()
                 self._take_news()
@@ -99,25 +103,26 @@ class _Cores:
             self._offer(picks)
             self._bound(bound)
 
-    def _beside(self, widening: Future[None]) -> Turns[None]:
-        random = np.random.default_rng(0)
+    def _beside(self, widening: Future[None], local: CoreSearch) -> Turns[None]:
         while True:
             self._take_news()
             if self.picks is not None and widening.done():
                 with suppress(Stopped):  # the wait for HiGHS sees that too
-                    self._swap(self.picks, random)
+                    for picks in local.around(self.picks):
+                        self._offer(picks)
+                        yield
             else:
                 time.sleep(0.01)
             yield
 
-    def _grow(self, ranked: Floats, swaps: Turns[None]) -> None:
+    def _grow(self, ranked: Floats, beside: Turns[None]) -> None:
         best, clock, size = self.best, self.clock, FIRST_CORE + len(self.limit)
         while not best.settled:
             gap = min(loss_of_risk(best.risk, self.kind), self.value) - self.floor
             if size * GROWTH >= np.searchsorted(ranked, gap):
-                return self._solve(gap * (1 + 1e-9) + 1e-12 * abs(self.floor), swaps)
+                return self._solve(gap * (1 + 1e-9) + 1e-12 * abs(self.floor), beside)
             with time_slice(clock, CORE_SHARE):
-                self._solve(ranked[size], swaps)
+                self._solve(ranked[size], beside)
             size = int(size * GROWTH)
 
     def _solve(self, reach: float, beside: Turns[None]) -> None:
@@ -148,23 +153,3 @@ class _Cores:
             return self.best.settled
 
         program.solve(self.clock, report, beside=beside)
-
-    def _swap(self, picks: Ints, random: np.random.Generator) -> None:
-        """A few stages in doubt are chosen anew, within what the others leave."""
-        start, use, taken = self.stages.start, self.stages.use, np.zeros(len(self.loss), bool)
-        taken[picks] = True
-        doubt = np.minimum.reduceat(np.where(taken, math.inf, self.reduced), start[:-1]) - self.reduced[picks]
-        doubt = (np.maximum(doubt, 0) + (self.value - self.floor) / 30) * random.exponential(size=len(doubt))
-        stages = np.sort(np.argsort(doubt)[: random.integers(8, 40)])
-        rows = ranges(start[stages], start[stages + 1])
-        rows = rows[taken[rows] | (self.reduced[rows] < self.value - self.floor)]
-        own = np.append(np.searchsorted(rows, start[stages]), len(rows)).astype(np.intc)
-        room = self.limit - use[picks].sum(axis=0) + use[picks[stages]].sum(axis=0)
-        knapsack = Knapsack(Options(own, use[rows], self.loss[rows], room), self.clock)
-        knapsack.start()
-        if not knapsack.proven:
-            knapsack.search(SWAP_BEAM)
-        if knapsack.value < math.inf:
-            picks = picks.copy()
-            picks[stages] = rows[knapsack.picks]
-            self._offer(picks)
