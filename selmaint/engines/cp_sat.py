@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from _selmaint.base.clock import Clock
@@ -25,6 +25,14 @@ def new_model() -> Any:
 
     _loaded.set()
     return cp_model.CpModel()
+
+
+def weighted_sum(terms: Iterable[tuple[float, Any]]) -> Any:
+    """Of (whole weight, variable). With Python's own operators, OR-Tools 9.14 can fail on weights of zero."""
+    from ortools.sat.python import cp_model
+
+    pairs = list(terms)
+    return cp_model.LinearExpr.weighted_sum([variable for _, variable in pairs], [int(weight) for weight, _ in pairs])
 
 
 def solve_model(

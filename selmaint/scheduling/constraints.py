@@ -8,7 +8,7 @@ import numpy as np
 
 from _selmaint.base.clock import Clock
 from selmaint.compiler.work import Work
-from selmaint.engines.cp_sat import load_engine, new_model, solve_model
+from selmaint.engines.cp_sat import load_engine, new_model, solve_model, weighted_sum
 from selmaint.model.arrays import Ints
 
 from .placing import Placing
@@ -27,7 +27,7 @@ class Schedule:
         loads: list[list[tuple[Any, int]]] = [[] for _ in work.counts[0]]
         ends, done = {}, {}
         for slot, jobs in options.items():
-            ends[slot] = self.start[slot] + sum(length[job] * chosen for job, chosen in jobs.items())
+            ends[slot] = weighted_sum([(1, self.start[slot]), *((length[job], on) for job, on in jobs.items())])
             done[slot] = next(iter(jobs.values())) if len(jobs) == 1 else model.new_bool_var("")
             if len(jobs) > 1:
                 model.add(sum(jobs.values()) == done[slot])

@@ -10,7 +10,7 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Flat
 from selmaint.compiler.risk import loss_of_risk
-from selmaint.engines.cp_sat import load_engine, new_model, solve_model
+from selmaint.engines.cp_sat import load_engine, new_model, solve_model, weighted_sum
 from selmaint.model.arrays import Ints
 from selmaint.model.expression import PARALLEL
 from selmaint.scheduling.constraints import Schedule, exact_placing
@@ -56,9 +56,9 @@ def solve_whole_model(best: Incumbent, pooled: Flat, clock: Clock, beside: Itera
     options, opened = _jobs(model, flat, rows)
     schedule = Schedule(model, work, options, work.span)
     for column, limit in enumerate(pooled.limit.tolist()):
-        setups = [int(pooled.setups.use[s, column]) * on for s, on in opened.items()] if pooled.setups else []
-        model.add(sum(int(pooled.use[row, column]) * on for row, on in rows.items()) + sum(setups) <= int(limit))
-    model.minimize(sum(int(min(extra[plan] * scale, 100 * RESOLUTION)) * on for plan, on in picks.items()))
+        setups = [(pooled.setups.use[s, column], on) for s, on in opened.items()] if pooled.setups else []
+        model.add(weighted_sum([(pooled.use[row, column], on) for row, on in rows.items()] + setups) <= int(limit))
+    model.minimize(weighted_sum((min(extra[plan] * scale, 100 * RESOLUTION), on) for plan, on in picks.items()))
     if best.placing and best.risk < math.inf:
         schedule.hint(model, best.placing)
         for row, on in rows.items():
