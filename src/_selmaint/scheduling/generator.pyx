@@ -104,8 +104,8 @@ cdef class Generator:
         for i in range(self.slots.size()):
             slot = self.slots[i]
             for at in range(self.first[slot], self.first[slot + 1]):
-                if self.job[self.before[at]] >= 0:
-                    self.key[slot] = max(self.key[slot], self.key[self.before[at]])
+                if self.job[self.before[at]] >= 0 and self.key[self.before[at]] > self.key[slot]:
+                    self.key[slot] = self.key[self.before[at]]
             self.order[i] = keyed(self.key[slot], i, slot)
         self.arrange()
         for i in range(self.times.shape[0]):
