@@ -128,3 +128,11 @@ def test_a_model_in_several_files(tmp_path, run):
     path.write_text(text.replace("<opsa-mef>", '<opsa-mef><include file="../events.xml"/>'))
     with pytest.raises(ProblemError, match="not a file in its folder"):
         load(path)
+
+
+def test_an_error_names_the_file_that_holds_the_definition(tmp_path):
+    path, other = tree(tmp_path, f'<and>{A}<basic-event name="far"/></and>'), tmp_path / "events.xml"
+    other.write_text(f'<opsa-mef><define-basic-event name="far">{number(1.5)}</define-basic-event></opsa-mef>')
+    path.write_text(path.read_text().replace("<opsa-mef>", '<opsa-mef><include file="events.xml"/>'))
+    with pytest.raises(ProblemError, match=r"events\.xml: basic event 'far': its probability"):
+        load(path)

@@ -16,13 +16,14 @@ _LONGEST_PATH, _MOST_FILES = 2000, 1000
 
 
 class Definition(NamedTuple):
-    """A member of a common-cause group has the `group`'s element."""
+    """A member of a common-cause group has the `group`'s element. `file` is empty for the first, which errors name."""
 
     kind: str
     name: str
     scope: str
     body: Element | None
     group: Element | None = None
+    file: str = ""
 
 
 def content(element: Element) -> list[Element]:
@@ -46,7 +47,8 @@ def within(definition: Definition) -> Iterator[None]:
     try:
         yield
     except ProblemError as error:
-        raise ProblemError(f"{definition.kind.replace('-', ' ')} {definition.name!r}: {error}") from None
+        file = f"{definition.file}: " if definition.file else ""
+        raise ProblemError(f"{file}{definition.kind.replace('-', ' ')} {definition.name!r}: {error}") from None
 
 
 def _root(data: bytes, encoding: str | None, remarks: list[str]) -> Element:
@@ -93,10 +95,10 @@ class Documents:
                         raise ProblemError("components are nested too deep")
                     todo.append((content(element), inner, element.get("role", role)))
                 elif element.tag in _DEFINITIONS:
-                    self._define(_DEFINITIONS[element.tag], element, scope, element.get("role", role))
+                    self._define(_DEFINITIONS[element.tag], element, scope, element.get("role", role), file)
                 elif element.tag == "define-CCF-group" and element.get("model") == "beta-factor":
                     for member in element.iterfind("members/*"):
-                        self._define("basic-event", member, scope, element.get("role", role), element)
+                        self._define("basic-event", member, scope, element.get("role", role), file, element)
                 elif element.tag == "include" and not scope:
                     self._include(element.get("file") or attribute(element, "href"), file)
                 else:
@@ -117,10 +119,13 @@ class Documents:
         if not any(other.path and other.path.resolve() == path for other in self.files):
             self.files.append(opened(path))
 
-    def _define(self, kind: str, element: Element, scope: str, role: str, group: Element | None = None) -> None:
+    def _define(
+        self, kind: str, element: Element, scope: str, role: str, file: File, group: Element | None = None
+    ) -> None:
         name, inner = attribute(element, "name"), content(element)
+        source = "" if file is self.files[0] else file.name
         definition = Definition(
-            kind, scope + name if role == "private" else name, scope, next(iter(inner), None), group
+            kind, scope + name if role == "private" else name, scope, next(iter(inner), None), group, source
         )
         names = self.parameters if kind == "parameter" else self.defined
         if definition.name in names:
