@@ -29,4 +29,6 @@ def browser():
         path = shutil.which("chromium") or shutil.which("google-chrome") or playwright.chromium.executable_path
         if not os.path.exists(path) and not os.environ.get("CI"):
             pytest.skip("Chromium is not installed")
-        yield playwright.chromium.launch(executable_path=path)
+        # Chromium does not start under the AddressSanitizer that .ci/harden preloads for the core.
+        env = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
+        yield playwright.chromium.launch(executable_path=path, env=env)
