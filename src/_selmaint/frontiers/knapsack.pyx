@@ -43,7 +43,7 @@ cdef class Knapsack:
     cdef Clock clock
     cdef bint whole
     cdef int width
-    cdef Buffer[double] price, slack, reduced, least, rates, trial, change
+    cdef Buffer[double] price, slack, reduced, least, rates, trial, change, above
     cdef Buffer[int] base, core, owner
     cdef Buffer[Keyed] order, ranks
     cdef Buffer[Bundle] bundles
@@ -266,7 +266,7 @@ cdef class Knapsack:
         for r in range(self.width):
             left = self.slack[r] - use[r]
             loss += self.price[r] * use[r]
-            extra = max(extra, left * rates[2 * r] if left >= 0 else -left * rates[2 * r + 1])
+            extra = max(extra, fabs(left) * rates[2 * r + (left < 0)])
         return loss + extra
 
     cdef int advance(self, int number, int beam) except -1 nogil:
@@ -276,10 +276,12 @@ cdef class Knapsack:
         cdef const double* rates = self.rates.at(2 * width * (number + 1))
         cdef const double* use
         cdef double* trial = self.trial.at(0)
-        cdef double reach = self.reach(), added, loss
+        cdef double reach = self.reach(), added, loss, spare
         cdef bint mixed = False
         truncate(self.grown, 0)
+        self.above.resize(count)
         for state in range(count):
+            self.above[state] = self.states.loss[state] + weigh(use_of(self.states, state), self.price.at(0), width)
             if self.outlook(use_of(self.states, state), self.states.loss[state], rates) < reach:
                 add(self.grown, use_of(self.states, state), self.states.loss[state], self.states.left[state], NONE)
             tick(self.clock, 10)
@@ -287,7 +289,12 @@ cdef class Knapsack:
             if not bundle.copies * self.reduced[row] < reach:
                 continue
             added = self.difference(row, self.base[group], bundle.copies)
+            spare = self.gap() + self.margin() - bundle.copies * self.reduced[row]
             for state in range(count):
+                tick(self.clock, 8)
+                # Reduced costs alone rule out most pairs, without a look at each resource.
+                if self.above[state] > spare:
+                    continue
                 use, loss = use_of(self.states, state), self.states.loss[state] + added
                 for r in range(width):
                     trial[r] = use[r] + self.change[r]
@@ -298,7 +305,6 @@ cdef class Knapsack:
                 if self.outlook(trial, loss, rates) < reach:
                     add(self.grown, trial, loss, self.states.left[state], row)
                     mixed = True
-                tick(self.clock, 8)
             claim(self.clock, 5 * footprint(self.grown) + 1.25 * self.changes.bytes())
             if size(self.grown) > 3 * beam:
                 self.thin(rates, beam)
