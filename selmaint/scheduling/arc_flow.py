@@ -1,7 +1,7 @@
 """The rule that a job is not split between crews, as rows of a program, and exact packing."""
 
 import math
-from functools import cache
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,11 +10,13 @@ from selmaint.compiler.arrays import Crews
 from selmaint.engines.highs import Program
 from selmaint.model.arrays import Floats, Ints
 
+from .bin_completion import TooManySteps, complete_bins
 from .crew_packing import quick_packing
 
 MOST_ARCS = 20_000
 ARCS_PER_COUNT = 5  # beyond this many for each count of the other model, arc flow is the slower
-FEW_JOBS = 16
+FEW_JOBS = 16  # up to which bin completion always ends soon
+SOME_JOBS, MOST_STEPS = 60, 20_000  # and up to which it usually ends before HiGHS would
 
 
 class Shifts:
@@ -76,14 +78,17 @@ class Shifts:
         return crew if np.bincount(crew, jobs).max() <= crews.span else None
 
 
-def packing(jobs: Floats, crews: Crews, clock: Clock) -> Ints | None:
-    """Each job's crew, or None if there is no way."""
+def packing(jobs: Floats, crews: Crews, clock: Clock, patient: bool = True) -> Ints | None:
+    """Each job's crew, or None if there is no way. Unless `patient`, TooManySteps where only HiGHS could tell."""
     if jobs.max() > crews.span or jobs.sum() > crews.number * crews.span:
         return None
     if (crew := quick_packing(jobs, crews)) is not None:
         return crew
-    if np.count_nonzero(jobs) <= FEW_JOBS:
-        return _every_way(jobs, crews, clock)
+    if (count := np.count_nonzero(jobs)) <= SOME_JOBS:
+        with suppress(TooManySteps):
+            return complete_bins(jobs, crews, clock, math.inf if count <= FEW_JOBS else MOST_STEPS)
+    if not patient:
+        raise TooManySteps
     lengths, needed = np.unique(jobs[jobs > 0], return_counts=True)
     program, found = Program(), []
     shifts = Shifts(program, lengths, needed, crews, int(needed.sum()))
@@ -98,29 +103,3 @@ def packing(jobs: Floats, crews: Crews, clock: Clock) -> Ints | None:
 
 class Undecided(Exception):
     """Whether these jobs fit hangs on differences below HiGHS's tolerances."""
-
-
-def _every_way(jobs: Floats, crews: Crews, clock: Clock) -> Ints | None:
-    order = np.argsort(-jobs, kind="stable")[: np.count_nonzero(jobs)].tolist()
-
-    @cache
-    def loads_before(done: int, loads: tuple[float, ...]) -> tuple[float, ...] | None:
-        """For each job left, the load of the crew that takes it."""
-        if done == len(order):
-            return ()
-        clock.check(2000)
-        for place, load in enumerate(loads):
-            if load + jobs[order[done]] <= crews.span and load not in loads[:place]:
-                after = sorted((*loads[:place], load + jobs[order[done]], *loads[place + 1 :]), reverse=True)
-                if (rest := loads_before(done + 1, tuple(after))) is not None:
-                    return (load, *rest)
-        return None
-
-    loads = [0.0] * min(crews.number, len(order))
-    if (found := loads_before(0, tuple(loads))) is None:
-        return None
-    crew = np.zeros(len(jobs), np.intc)
-    for job, load in zip(order, found):
-        crew[job] = loads.index(load)
-        loads[crew[job]] += jobs[job]
-    return crew
