@@ -12,7 +12,14 @@ from selmaint.compiler.flatten import flatten
 from selmaint.compiler.tree import DIAGRAM
 from selmaint.planning.results import result_of
 from selmaint.planning.solve import first_incumbent
-from selmaint.solvers.exact import diagram_halves, diagram_passes, diagram_search, diagram_workers, thresholds
+from selmaint.solvers.exact import (
+    crew_search,
+    diagram_halves,
+    diagram_passes,
+    diagram_search,
+    diagram_workers,
+    thresholds,
+)
 from selmaint.solvers.exact.best_first import exhaust
 from selmaint.solvers.exact.like_parts import count_like_parts
 from selmaint.solvers.exact.priced_core import solve_by_cores
@@ -79,6 +86,26 @@ def test_swaps_between_crews_keep_every_rule():
         offer_quick_plan(best)
         exhaust(swap_between_crews(best, best.flat.crews, clock), best, clock, 5e6)
         assert case.check(result_of(problem, best, "auto", clock), limits)[1] >= case.best(limits) * (1 - 1e-9)
+
+
+@pytest.mark.parametrize("gives_up", [False, True])
+def test_branching_before_highs_against_brute_force(monkeypatch, gives_up):
+    monkeypatch.setattr(crew_search, "FEW_JOBS", 0)
+    monkeypatch.setattr(crew_search, "COARSE_BREAK", 0)
+    if gives_up:
+        monkeypatch.setattr("selmaint.scheduling.arc_flow.SOME_JOBS", 0)
+    for case, problem, limits in cases("tree", crews=2):
+        result = solve(problem)
+        assert result.status == "optimal" and case.check(result, limits)[1] == close(case.best(limits))
+
+
+def test_branching_and_highs_prove_the_same_plan_in_minutes(monkeypatch):
+    problems = [load(build(f"minutes-30-{seed}")) for seed in (1, 9, 14)]
+    found = [solve(problem) for problem in problems]
+    monkeypatch.setattr(crew_search, "COARSE_BREAK", math.inf)
+    for problem, result in zip(problems, found):
+        assert result.status == "optimal" and result.nodes > 1
+        assert result.unreliability == close(solve(problem).unreliability)
 
 
 def search_as_if_wide(monkeypatch, tables):

@@ -10,7 +10,8 @@ import numpy as np
 from _selmaint.base.clock import Clock
 from selmaint.compiler.arrays import Crews
 from selmaint.model.arrays import Floats, Ints
-from selmaint.scheduling.arc_flow import FEW_JOBS, Undecided, packing
+from selmaint.scheduling.arc_flow import FEW_JOBS, SOME_JOBS, Undecided, packing
+from selmaint.scheduling.bin_completion import TooManySteps
 from selmaint.solvers.heuristics.crew_swaps import swap_between_crews
 from selmaint.solvers.heuristics.greedy import offer_packed, offer_quick_plan
 from selmaint.solvers.heuristics.local_search import linear_loss
@@ -22,6 +23,8 @@ from .stage_program import choose, solve_by_stages
 from .stages import Plans
 
 FIRST_SWAPS = 3e5  # work for each leaf, before HiGHS starts
+COARSE_BREAK = 60  # steps, up to which HiGHS's program is small and its proof quick
+FIRST_BRANCHING = 2e8  # work before HiGHS starts on a finer break; with few jobs, that mostly gives the proof
 FEW_CUTS, CUT_TOLERANCE = 3, 1e-4  # the first counts the limits too
 Cut = tuple[Floats, float]  # a use for each row, and its limit
 STEP_SHARE = 0.5  # of the time left, for a step that may not end
@@ -37,14 +40,17 @@ def solve_with_crews(best: Incumbent, crews: Crews, relax: Method, clock: Clock)
     if best.risk == math.inf:
         offer_quick_plan(best)
     leaves, swaps = best.flat.tree.leaves, swap_between_crews(best, crews, clock)
-    branching = _branch(best, crews, pooled, relax, clock)
     if leaves > FEW_JOBS:
         exhaust(swaps, best, clock, FIRST_SWAPS * min(leaves, 300))
         _bound_by_cuts(best, crews, pooled, relax, clock)
+        jobs = np.count_nonzero(crews.required + best.flat.use[pooled.plan, 0])
+        if jobs <= SOME_JOBS and crews.span > COARSE_BREAK:
+            with time_slice(clock, STEP_SHARE / 2), suppress(TooManySteps):
+                exhaust(_branch(best, crews, pooled, relax, clock, patient=False), best, clock, FIRST_BRANCHING)
         if not best.settled and not solve_by_stages(best, clock, swaps):
             with time_slice(clock, STEP_SHARE):
                 _linearise(best, pooled.plan, clock, swaps)
-    exhaust(branching, best, clock)
+    exhaust(_branch(best, crews, pooled, relax, clock, patient=True), best, clock)
 
 
 def _bound_by_cuts(best: Incumbent, crews: Crews, node: Incumbent, relax: Method, clock: Clock) -> None:
@@ -74,7 +80,9 @@ def _linearise(best: Incumbent, plan: Ints, clock: Clock, beside: Turns[None]) -
         plan = best.plan
 
 
-def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, relax: Method, clock: Clock) -> Turns[None]:
+def _branch(
+    best: Incumbent, crews: Crews, pooled: Incumbent, relax: Method, clock: Clock, patient: bool
+) -> Turns[None]:
     """Best first over pooled problems, each with further limits that rule out a plan that cannot be packed."""
     lengths = best.flat.use[:, 0]
 
@@ -90,10 +98,11 @@ def _branch(best: Incumbent, crews: Crews, pooled: Incumbent, relax: Method, clo
             return node.bound, []
         jobs = crews.required + lengths[node.plan]
         with suppress(Undecided):
-            if not (further := _cut(lengths, jobs, crews)) and (crew := packing(jobs, crews, clock)) is not None:
+            further = _cut(lengths, jobs, crews)
+            if not further and (crew := packing(jobs, crews, clock, patient)) is not None:
                 best.offer(node.plan, crew)
             else:
-                further = further or _split(lengths, jobs, crews, clock)
+                further = further or _split(lengths, jobs, crews, clock, patient)
                 return node.bound if further else math.inf, further
         return node.bound, []
 
@@ -118,12 +127,12 @@ def _cut(lengths: Floats, jobs: Floats, crews: Crews) -> list[Cut]:
     return found
 
 
-def _split(lengths: Floats, jobs: Floats, crews: Crews, clock: Clock) -> list[Cut]:
+def _split(lengths: Floats, jobs: Floats, crews: Crews, clock: Clock, patient: bool) -> list[Cut]:
     """Any schedule has fewer jobs of at least some length than a set of jobs that cannot be packed."""
     jobs = np.sort(jobs[jobs > 0])
     for job in range(len(jobs)):
         length, jobs[job] = jobs[job], 0
-        if packing(jobs, crews, clock) is not None:
+        if packing(jobs, crews, clock, patient) is not None:
             jobs[job] = length
             if len(jobs) > FEW_JOBS:
                 break
