@@ -16,7 +16,7 @@ from .crew_packing import quick_packing
 MOST_ARCS = 20_000
 ARCS_PER_COUNT = 5  # beyond this many for each count of the other model, arc flow is the slower
 FEW_JOBS = 16  # up to which bin completion always ends soon
-SOME_JOBS, MOST_STEPS = 60, 20_000  # and up to which it usually ends before HiGHS would
+SOME_JOBS, MOST_STEPS = 60, 100_000  # and up to which it usually ends before HiGHS would
 
 
 class Shifts:
