@@ -19,6 +19,7 @@ HARD = [
     "shutdown-50-1",
     "shutdown-300-1",
     "shutdown-2000-1",
+    "minutes-50-20",
     "minutes-150-7",
     "labour-300-1",
     "labour-1000-1",
