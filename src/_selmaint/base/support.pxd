@@ -74,11 +74,18 @@ cdef inline double hazard_of(double works, double fails) noexcept nogil:
 
 
 cdef inline bint fits(const double* use, const double* limit, int width) noexcept nogil:
-    cdef int r
-    for r in range(width):
-        if use[r] > limit[r]:
+    """Four resources at a time: in a test of dominance each is an even bet, so a branch on it is often mispredicted."""
+    cdef int r = 0
+    cdef bint over = False
+    while r + 4 <= width:
+        over = (use[r] > limit[r]) | (use[r + 1] > limit[r + 1])
+        if over | (use[r + 2] > limit[r + 2]) | (use[r + 3] > limit[r + 3]):
             return False
-    return True
+        r += 4
+    while r < width:
+        over |= use[r] > limit[r]
+        r += 1
+    return not over
 
 
 cdef inline double weigh(const double* use, const double* weight, int width) noexcept nogil:

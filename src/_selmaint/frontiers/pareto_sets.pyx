@@ -4,23 +4,8 @@ from libc.math cimport INFINITY
 from libc.string cimport memmove
 
 from _selmaint.base.ordering cimport sort_keys
-from _selmaint.base.support cimport keyed
+from _selmaint.base.support cimport fits, keyed
 from _selmaint.base.clock cimport claim, tick
-
-
-cdef inline bint dominates(const double* use, const double* other, int width) noexcept nogil:
-    """Four resources at a time: any one of them is an even bet, so a branch on each is often mispredicted."""
-    cdef int r = 0
-    cdef bint more = False
-    while r + 4 <= width:
-        more = (use[r] > other[r]) | (use[r + 1] > other[r + 1])
-        if more | (use[r + 2] > other[r + 2]) | (use[r + 3] > other[r + 3]):
-            return False
-        r += 4
-    while r < width:
-        more |= use[r] > other[r]
-        r += 1
-    return not more
 
 
 cdef class Points:
@@ -107,7 +92,7 @@ cdef class Points:
         for i in range(self.keys.size()):
             use = use_of(self, self.keys[i].index)
             j, end = self.kept.size(), max(0, self.kept.size() - self.reach)
-            while j > end and not dominates(self.steps.at((j - 1) * self.compared), use, self.compared):
+            while j > end and not fits(self.steps.at((j - 1) * self.compared), use, self.compared):
                 j -= 1
             tick(self.clock, 20 + 3.0 * (self.kept.size() - j))
             if j == end:
