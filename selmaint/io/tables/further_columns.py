@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ..findings import Findings
-from .cells import amount_in, is_amount, is_blank
+from .cells import amount_in, is_amount
 from .headers import BUILT_IN, ESTIMATES, NOTE, WORK, Column
 from .hints import Hints
 from .needs import trade_named
@@ -18,7 +18,6 @@ _PERCENT = 300  # the most that a column of spreads could hold
 def settle_further(columns: list[Column], actions: list[str], sheet: Sheet, hints: Hints, findings: Findings) -> None:
     """After the headers are read, and before the name is chosen."""
     for column in columns:
-        cells = [cell for cell in sheet.columns[column.place] if not is_blank(cell)]
         if column.words != NOTE and column.key == NOTE and (trade := trade_named(column.words, hints.trades)):
             column.key = TRADE + trade
         elif column.words.endswith(" needs") and column.words[:-6] in (*actions, *WORK) and hints.trades:
@@ -27,7 +26,7 @@ def settle_further(columns: list[Column], actions: list[str], sheet: Sheet, hint
                 findings.faults.append(
                     f"column {column.header!r}: repair and replace share the part's needs; call it Needs"
                 )
-        elif not column.mapped and not _borne_out(column, cells, hints):
+        elif not column.mapped and not _borne_out(column, sheet.columns[column.place], hints):
             column.leave_unread()
     _find_estimates(columns, actions)
     _settle_mode(columns, sheet, findings)
@@ -36,7 +35,7 @@ def settle_further(columns: list[Column], actions: list[str], sheet: Sheet, hint
 
 def _borne_out(column: Column, cells: list[Any], hints: Hints) -> bool:
     if column.meaning == "role":
-        return hints.structured and any(role_of(text_of(cell)) == "standby" for cell in cells)
+        return hints.structured and any(role_of(text_of(cell)) == "standby" for cell in set(cells))
     if column.meaning == "spread" and "spread" not in hints.features:
         figures = [amount_in(cell) for cell in set(cells) if is_amount(cell)]
         small = all(f.value <= (_PERCENT if "%" in (f.unit, column.unit) else 3) for f in figures)
