@@ -9,7 +9,7 @@ Expected cost                            expected_cost       Money adds up, and 
 Set-ups                                  setup_search        Priced, they are a shortest path; else branch on them
 Crews                                    crew_search         Pooled hours give a bound, and often a plan that packs
 More than FEW_LIMITS limits that bind    lazy_limits         Most touch few parts, and frontiers grow with each limit
- ... and stages in series                priced_core         At good prices few plans are in doubt; HiGHS settles those
+ ... and stages in series                priced_core         Prices leave few plans in doubt; branching or HiGHS decides
 Independent blocks                       frontier_merge      A block matters only through its undominated plans
  ... under several limits, or a fine one thresholds          A blend of the limits rules out most of each frontier
 A diagram at the root                    diagram_search      Its frontier is too large, but its best plan is not

@@ -69,7 +69,14 @@ def test_counting_like_parts_agrees_with_enumeration():
         assert math.exp(best.flat.moves.logs(best.plan)[1]) == close(solve(problem, "dfbb").unreliability)
 
 
-def test_cores_against_brute_force(monkeypatch):
+@pytest.mark.parametrize("engine", ["branching", "HiGHS", "HiGHS, once branching has outgrown its memory"])
+def test_cores_against_brute_force(monkeypatch, engine):
+    if engine == "branching":
+        monkeypatch.setattr("selmaint.solvers.exact.priced_core.Program", None)
+    elif engine == "HiGHS":
+        monkeypatch.setattr("selmaint.solvers.exact.priced_core.MOST_BRANCHED", 0)
+    else:
+        monkeypatch.setattr("selmaint.solvers.exact.core_branching.Clock", lambda *_: Clock(memory=0))
     monkeypatch.setattr("selmaint.solvers.exact.priced_core.FIRST_BEAMS", (1,))
     monkeypatch.setattr("selmaint.solvers.exact.priced_core.WIDEST", 0)
     monkeypatch.setattr("selmaint.solvers.exact.priced_core.FIRST_CORE", -3)
