@@ -6,7 +6,6 @@ class SimplexBranching:
     cutoff: float
     found: bool
     done: bool
-    nodes: int
     picks: Ints
     def __init__(self, options: Options, cutoff: float, margin: float, clock: Clock) -> None: ...
     def run(self, work: float) -> None: ...

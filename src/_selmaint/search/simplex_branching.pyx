@@ -46,7 +46,6 @@ cdef class SimplexBranching:
     cdef int[::1] best
     cdef public double cutoff
     cdef readonly bint found, done
-    cdef readonly long long nodes
     cdef readonly object picks
 
     def __init__(self, Options options not None, double cutoff, double margin, Clock clock not None):
@@ -63,7 +62,6 @@ cdef class SimplexBranching:
         with nogil:
             work += self.clock.work
             while self.clock.work < work and not self.done:
-                self.nodes += 1
                 self.visit()
 
     cdef int visit(self) except -1 nogil:
@@ -99,12 +97,15 @@ cdef class SimplexBranching:
 
     cdef void learn(self, double bound) noexcept nogil:
         cdef double moved = 1 - self.last.share if self.last.taken else self.last.share
-        cdef int row = self.last.row, _turn
+        cdef double gain
         if fractional(moved) and bound > self.last.bound:
-            for _turn in range(2):
-                self.records[2 * row + self.last.taken].gain += (bound - self.last.bound) / moved
-                self.records[2 * row + self.last.taken].tries += 1
-                row = self.any_row
+            gain = (bound - self.last.bound) / moved
+            self.add_try(self.last.row, self.last.taken, gain)
+            self.add_try(self.any_row, self.last.taken, gain)
+
+    cdef void add_try(self, int row, bint taken, double gain) noexcept nogil:
+        self.records[2 * row + taken].gain += gain
+        self.records[2 * row + taken].tries += 1
 
     cdef double rate(self, int row, bint taken) noexcept nogil:
         """The mean over all rows counts as one try."""
